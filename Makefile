@@ -1,0 +1,48 @@
+# Every path here is relative, so the checkout may lie in a folder with spaces in its name.
+PYTHON ?= python3
+CORES ?= all
+VENV := .venv/bin/python
+READY := .venv/ready
+LOCK := envs/requirements.lock
+
+.PHONY: all install test test-install test-slurm lint bench lock clean
+
+all: $(READY) ## Run the study; ARGS="..." goes to Snakemake
+	@$(VENV) -m effdf reproduce --cores $(CORES) $(ARGS)
+
+install: $(READY) ## Build .venv from the lock file
+
+$(READY): $(LOCK) pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "effdf needs Python 3.11 or later: try make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(VENV) -m pip install --quiet --disable-pip-version-check "$$(grep -o '^uv==[^ ]*' $(LOCK))"
+	$(VENV) -m uv pip install --quiet --python $(VENV) --compile-bytecode --require-hashes -r $(LOCK)
+	$(VENV) -m uv pip install --quiet --python $(VENV) --no-deps --no-build-isolation --editable .
+	@touch $@
+
+test: $(READY) ## Unit and workflow tests, with one run at the paper's full size
+	$(VENV) -m pytest -n auto --dist loadfile $(ARGS)
+
+test-install: $(READY) ## A fresh clone, a wheel and a git URL, each in a new environment
+	$(VENV) -m pytest -m install $(ARGS)
+
+test-slurm: $(READY) ## The Slurm profile on a private one-node cluster; needs root
+	$(VENV) -m pytest -m slurm $(ARGS)
+
+lint: $(READY)
+	$(VENV) -m ruff check .
+	$(VENV) -m ruff format --check .
+	$(VENV) -m mypy
+	.venv/bin/snakefmt --check Snakefile workflow
+	$(VENV) -m snakemake --lint
+
+bench: $(READY) ## Measure speed and memory against their floors
+	$(VENV) -m benchmarks $(ARGS)
+
+lock: $(READY) ## Resolve pyproject.toml into the lock file
+	$(VENV) -m uv pip compile --quiet pyproject.toml --group dev --universal --python-version 3.11 \
+		--generate-hashes --no-header --no-annotate --output-file $(LOCK)
+
+clean: ## Delete the results
+	find results -mindepth 1 -maxdepth 1 ! -name README.md -exec rm -r {} +
+	rm -rf .snakemake

@@ -1,0 +1,53 @@
+"""Effective degrees of freedom of a weighted sum of variances."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+__version__ = "0.1.0"
+__all__ = [
+    "EffdfError",
+    "Result",
+    "Summary",
+    "UndefinedWarning",
+    "brr",
+    "effective_df",
+    "expected_df",
+    "jackknife",
+    "pool",
+    "survey_mean",
+    "welch_test",
+]
+
+from effdf.errors import EffdfError, UndefinedWarning
+
+if TYPE_CHECKING:
+    from effdf.estimators import effective_df
+    from effdf.exact import expected_df
+    from effdf.inference.imputation import pool
+    from effdf.inference.replication import brr, jackknife
+    from effdf.inference.result import Result
+    from effdf.inference.survey import survey_mean
+    from effdf.inference.welch import Summary, welch_test
+
+# Loaded on first use: every workflow job imports this package, and few need SciPy.
+_HOMES = {
+    "effective_df": "estimators",
+    "expected_df": "exact",
+    "pool": "inference.imputation",
+    "brr": "inference.replication",
+    "jackknife": "inference.replication",
+    "Result": "inference.result",
+    "survey_mean": "inference.survey",
+    "Summary": "inference.welch",
+    "welch_test": "inference.welch",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'effdf' has no attribute {name!r}")
+    return getattr(import_module(f"effdf.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

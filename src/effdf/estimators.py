@@ -1,0 +1,165 @@
+"""The estimators of the effective degrees of freedom, each written once.
+
+With a_k = w_k S_k², every estimator has the form
+
+    adjust( (Σ a_k)² / Σ (a_k² / (ν_k + shift)) ),
+
+where `adjust` is linear in the ratio and otherwise depends on the design alone: the number of
+components K and their weighted mean df ν̄. The exact means and the study rely on that form.
+"""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from effdf.components import Components, Floats, as_components, refuse
+from effdf.errors import EffdfError, UndefinedWarning
+
+
+@dataclass(frozen=True)
+class Method:
+    """One estimator. `adjust` maps (ratio, K, ν̄, C) to degrees of freedom."""
+
+    label: str
+    shift: int
+    adjust: Callable[[Any, Any, Any, Any], Any]
+    constant: Any = None
+    needs_unit_dfs: bool = False
+
+    def from_ratio(self, ratio: Any, parts: Components) -> Floats:
+        """Adjust a ratio, or its expectation. A single component keeps its own df."""
+        K, dfs = parts.count, parts.counted_dfs
+        if self.needs_unit_dfs:
+            other = (dfs > 0) & (dfs != 1) & (K > 1)[..., None]
+            refuse("dfs", dfs, other, f"1 for the method of {self.label}")
+        with np.errstate(divide="ignore", invalid="ignore"):
+            df = np.where(
+                K == 1, dfs.max(axis=-1), self.adjust(ratio, K, parts.mean_df, self.constant)
+            )
+        if (df <= 0).any() and self.constant is not None:
+            raise EffdfError(f"constant is {self.constant:g}, which makes the df negative")
+        return df
+
+    def estimate(self, parts: Components) -> Floats:
+        """The df of checked components; NaN, without a warning, where there are none."""
+        with np.errstate(divide="ignore"):
+            ratio = 1 / (parts.shares**2 / (parts.dfs + self.shift)).sum(axis=-1)
+        return self.from_ratio(ratio, parts)
+
+    def for_equal_components(self, R: Any, K: Any, nu: Any) -> Any:
+        """The df of K components of equal weight and ν df each, from R = (Σ X)² / Σ X²."""
+        return self.adjust((nu + self.shift) * R, K, nu, self.constant)
+
+
+def _von_davier(Q: Any, K: Any, nu: Any, C: Any) -> Any:
+    """Equations 2 and 3 of the paper."""
+    return Q / (1 + C / (K * nu))
+
+
+METHODS = {
+    "satterthwaite": Method("Satterthwaite (1946)", 0, lambda ratio, K, nu, C: ratio),
+    "vd2025": Method("von Davier (2025)", 2, lambda Q, K, nu, C: _von_davier(Q, K - 1, nu, C), 2),
+    "matched": Method("Matched, C = 2.24", 2, _von_davier, 2.24),
+    "optimal": Method("Optimal, C = 2.69", 2, _von_davier, 2.69),
+    "corrected": Method("Corrected, Q − 2", 2, lambda Q, K, nu, C: Q - 2),
+    "johnson_rust": Method(
+        "Johnson and Rust (1992)",
+        0,
+        lambda ratio, K, nu, C: (3.16 - 2.77 / np.sqrt(K)) * ratio,
+        needs_unit_dfs=True,
+    ),
+}
+
+
+def with_constant(C: Any) -> Method:
+    """The paper's estimator at one value of C, or at an array of them."""
+    return replace(METHODS["matched"], constant=C)
+
+
+def find_method(name: str, constant: float | None = None) -> Method:
+    """Look a method up, and replace its constant if one is given."""
+    if not isinstance(name, str) or name not in METHODS:
+        raise EffdfError(f"method is {name!r}, but must be one of {', '.join(METHODS)}")
+    if constant is None:
+        return METHODS[name]
+    if METHODS[name].constant is None:
+        raise EffdfError(f"constant was given, but the method {name!r} has none")
+    if not isinstance(constant, Real) or not np.isfinite(constant):
+        raise EffdfError(f"constant is {constant!r}, but must be a finite number")
+    return replace(METHODS[name], constant=constant)
+
+
+def effective_df(
+    variances: ArrayLike,
+    dfs: ArrayLike,
+    weights: ArrayLike | None = None,
+    *,
+    method: str = "matched",
+    constant: float | None = None,
+    axis: int = -1,
+) -> Any:
+    """Estimate the degrees of freedom of Σ w_k S_k², a sum of independent variance estimates.
+
+    With a_k = w_k S_k², Q = (Σ a_k)² / Σ (a_k² / (ν_k + 2)) and ν̄ = Σ w_k ν_k / Σ w_k:
+
+    ================= ==========================================================
+    ``satterthwaite`` (Σ a_k)² / Σ (a_k² / ν_k)
+    ``vd2025``        Q / (1 + 2 / ((K − 1) ν̄))
+    ``matched``       Q / (1 + 2.24 / (K ν̄)), which the paper recommends
+    ``optimal``       Q / (1 + 2.69 / (K ν̄))
+    ``corrected``     Q − 2
+    ``johnson_rust``  (3.16 − 2.77 / √K) × ``satterthwaite``, if every ν_k is 1
+    ================= ==========================================================
+
+    Parameters
+    ----------
+    variances : array_like
+        The estimates S_k², along `axis`. Other axes hold separate problems.
+    dfs : array_like
+        Their degrees of freedom ν_k: positive, and possibly fractional or infinite.
+    weights : array_like, optional
+        The weights w_k; 1 by default. A component with weight 0 counts neither in K nor in ν̄.
+    method : str
+        A name from the table above.
+    constant : float, optional
+        Replaces the 2, 2.24 or 2.69 of ``vd2025``, ``matched`` or ``optimal``.
+    axis : int
+        The axis of the components. One-dimensional arguments lie along it.
+
+    Returns
+    -------
+    float or ndarray
+        The df, never rounded. NaN where a variance is NaN, and NaN with an
+        `UndefinedWarning` where the weighted sum is zero.
+
+    Notes
+    -----
+    Through ν̄, the paper's three estimators depend on how each a_k is split into a weight and a
+    variance. They give intervals that are too short when one component with few df dominates.
+
+    References
+    ----------
+    M. von Davier (2025), arXiv:2503.22080.
+
+    Examples
+    --------
+    >>> print(f"{effective_df([2, 3], [10, 20], [1, 2]):.4f}")
+    30.4463
+    >>> effective_df([[1, 1], [1, 3]], 4, method="satterthwaite")
+    array([8. , 6.4])
+    """
+    parts = as_components(variances, dfs, weights, axis)
+    return warn_if_zero(find_method(method, constant).estimate(parts), parts)
+
+
+def warn_if_zero(df: Floats, parts: Components) -> Any:
+    """Pass `df` through, with a warning if it holds a NaN that the input did not."""
+    if np.isnan(df).any() and (np.isnan(df) & ~np.isnan(parts.variances).any(axis=-1)).any():
+        message = "the weighted sum of the variances is zero, so its df are undefined"
+        warnings.warn(message, UndefinedWarning, stacklevel=3)
+    return df[()]

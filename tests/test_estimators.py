@@ -1,0 +1,143 @@
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from effdf import EffdfError, UndefinedWarning, effective_df
+from effdf.estimators import METHODS
+
+GENERAL = [name for name, method in METHODS.items() if not method.needs_unit_dfs]
+positive = st.floats(1e-3, 1e3)
+designs = st.lists(st.tuples(positive, st.floats(0.5, 200), positive), min_size=2, max_size=8)
+
+
+@pytest.mark.parametrize(
+    ("method", "expected"),
+    [
+        ("corrected", 30.4923077),  # R's correctedWS
+        ("satterthwaite", 29.090909),
+        ("vd2025", 29.010989),
+        ("matched", 30.446315),
+        ("optimal", 30.065983),
+    ],
+)
+def test_known_values(method, expected):
+    found = effective_df([2, 3], [10, 20], [1, 2], method=method)
+    assert found == pytest.approx(expected, abs=5e-7)
+
+
+def test_gum_example():
+    variances = np.square([0.25, 0.57, 0.82])
+    found = effective_df(variances, [9, 4, 14], method="satterthwaite")
+    assert found == pytest.approx(18.998742, abs=5e-7)
+
+
+def test_johnson_rust():
+    assert effective_df([1, 1, 1, 1], 1, method="johnson_rust") == pytest.approx(4 * 1.775)
+    with pytest.raises(EffdfError, match=r"dfs\[1\] is 2, but must be 1"):
+        effective_df([1, 1], [1, 2], method="johnson_rust")
+
+
+def test_any_constant():
+    design = ([2, 3], [10, 20], [1, 2])
+    assert effective_df(*design, constant=2.69) == effective_df(*design, method="optimal")
+    assert effective_df(*design, constant=0) == pytest.approx(30.4923077 + 2)
+
+
+def test_split_into_weight_and_variance_matters():
+    assert effective_df([1, 1], [2, 50], [1, 100]) == pytest.approx(51.805, abs=5e-4)
+    assert effective_df([1, 100], [2, 50], [1, 1]) == pytest.approx(50.789, abs=5e-4)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_one_component_keeps_its_df(method):
+    assert effective_df([3.0], [7.5], method=method) == 7.5
+    assert effective_df([3, 4], [7.5, np.inf], [1, 0], method=method) == 7.5
+
+
+@pytest.mark.parametrize("method", GENERAL)
+def test_zero_weight_does_not_count(method):
+    found = effective_df([1, np.nan, 3], [4, np.inf, 6], [1, 0, 1], method=method)
+    assert found == effective_df([1, 3], [4, 6], method=method)
+
+
+def test_zero_variance_counts():
+    assert effective_df([1, 0], [4, 6]) == pytest.approx(6 / (1 + 2.24 / 10))
+
+
+@pytest.mark.parametrize("method", GENERAL)
+def test_every_df_infinite(method):
+    assert effective_df([1, 2], [np.inf, np.inf], method=method) == np.inf
+
+
+@pytest.mark.parametrize(("variances", "weights"), [([0, 0], [1, 1]), ([1, 2], [0, 0])])
+def test_zero_sum_is_undefined_in_its_row_alone(variances, weights):
+    with pytest.warns(UndefinedWarning, match="zero"):
+        found = effective_df([variances, [1, 1]], 4, [weights, [1, 1]], method="satterthwaite")
+    np.testing.assert_equal(found, [np.nan, 8])
+
+
+@pytest.mark.parametrize(
+    ("arguments", "options", "message"),
+    [
+        (([1, -2], [3, 4]), {}, r"variances\[1\] is -2"),
+        (([[1, 2], [np.inf, 1]], 3), {}, r"variances\[1, 0\] is inf"),
+        (([1, 2], [3, 0]), {}, r"dfs\[1\] is 0"),
+        (([1, 2], [np.nan, 1]), {}, r"dfs\[0\] is nan"),
+        (([1, 2], 3, [-1, 1]), {}, r"weights\[0\] is -1"),
+        (([1, 2], 3, [1, np.nan]), {}, r"weights\[1\] is nan"),
+        (([1, 2, 3], [3, 4]), {}, "dfs has length 2.*variances has length 3"),
+        (([1, 2, 3], 3, [1]), {}, "weights has length 1"),
+        ((np.ones((3, 2)), np.ones((4, 2))), {}, "shapes do not match"),
+        (([], []), {}, "empty"),
+        ((["a", "b"], 3), {}, "variances must be an array of real numbers"),
+        (([1, 2], 3), {"axis": 1}, "no axis 1"),
+        (([1, 2], 3), {"method": "welch"}, "must be one of satterthwaite"),
+        (([1, 2], 3), {"method": "corrected", "constant": 2}, "has none"),
+        (([1, 2], 3), {"constant": np.nan}, "finite"),
+        (([1, 2], 3), {"constant": -7}, "negative"),
+    ],
+)
+def test_bad_input_is_named(arguments, options, message):
+    with pytest.raises(EffdfError, match=message):
+        effective_df(*arguments, **options)
+
+
+def test_integer_and_pandas_input():
+    values = np.array([[2_000_000_000, 1_500_000_000], [3, 4], [70_000, 90_000]], dtype=np.int32)
+    expected = effective_df(*values.astype(float))
+    assert effective_df(*values) == expected
+    assert effective_df(*(pd.Series(row, dtype="Int32") for row in values)) == expected
+
+
+def test_axes():
+    variances = np.random.default_rng(0).random((4, 3, 3))
+    found = effective_df(variances, [1, 2, 3], [3, 2, 1], axis=1)
+    for i, j in np.ndindex(4, 3):
+        assert found[i, j] == pytest.approx(effective_df(variances[i, :, j], [1, 2, 3], [3, 2, 1]))
+
+
+@given(designs, st.sampled_from(GENERAL), st.integers(-300, 300), st.integers(-300, 300), st.data())
+def test_invariant_to_scale_and_order(design, method, variance_power, weight_power, data):
+    expected = effective_df(*np.transpose(design), method=method)
+    variances, dfs, weights = np.transpose(data.draw(st.permutations(design)))
+    scaled = (variances * 10.0**variance_power, dfs, weights * 10.0**weight_power)
+    assert effective_df(*scaled, method=method) == pytest.approx(expected, rel=1e-10)
+
+
+@given(designs)
+def test_satterthwaite_lies_between_the_least_df_and_their_sum(design):
+    variances, dfs, weights = np.transpose(design)
+    found = effective_df(variances, dfs, weights, method="satterthwaite")
+    assert dfs.min() * (1 - 1e-12) <= found <= dfs.sum() * (1 + 1e-12)
+
+
+def test_the_library_loads_no_workflow_or_plotting_package():
+    code = "import sys; from effdf import *; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert "effdf.inference.survey" in loaded
+    assert not {"snakemake", "dask", "distributed", "zarr", "matplotlib"} & set(loaded)
