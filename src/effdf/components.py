@@ -24,6 +24,11 @@ class Components(NamedTuple):
         return np.asarray(np.count_nonzero(self.weights, axis=-1), dtype=float)
 
     @property
+    def total(self) -> Floats:
+        """Σ w_k S_k²."""
+        return np.asarray((self.weights * self.variances).sum(axis=-1))
+
+    @property
     def counted_dfs(self) -> Floats:
         """The df, with 0 for a component that has no weight."""
         return np.where(self.weights > 0, self.dfs, 0.0)

@@ -1,0 +1,1 @@
+"""Tests and intervals for data: Welch, jackknife, BRR, imputations and surveys."""

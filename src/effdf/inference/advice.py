@@ -1,0 +1,35 @@
+"""When an adjusted interval is likely to be too short. docs/choosing.md gives the evidence."""
+
+import numpy as np
+from scipy.special import betainc
+
+from effdf.components import Components, Mask
+from effdf.estimators import METHODS
+
+FEW_DF = 30
+CHANCE = 0.05
+TOO_SHORT = (
+    "One component with few df dominates the variance, so this interval is likely to be too "
+    "short; the method satterthwaite is safer here."
+)
+
+
+def overshoots(method: str) -> bool:
+    """Whether a method raises Satterthwaite's df, as each adjustment does."""
+    return method in METHODS and method != "satterthwaite"
+
+
+def is_lopsided(parts: Components) -> Mask:
+    """Whether one component both limits the df and is larger than chance explains.
+
+    With p_k its share of the variance, the component limits the df if ν_k / p_k² < 30. In a
+    balanced design, whose sum is exactly χ², p_k is Beta(ν_k / 2, (Σ ν − ν_k) / 2); the share is
+    too large if it is in the top 5% / K of that distribution (Cochran's test).
+    """
+    shares, dfs = np.broadcast_arrays(parts.shares, parts.counted_dfs)
+    with np.errstate(all="ignore"):
+        top = np.nan_to_num(shares**2 / dfs).argmax(axis=-1, keepdims=True)
+        share, df = (np.take_along_axis(a, top, axis=-1)[..., 0] for a in (shares, dfs))
+        others = dfs.sum(axis=-1) - df
+        chance = np.where(np.isinf(others), 0, betainc(others / 2, df / 2, 1 - share))
+        return np.asarray((df / share**2 < FEW_DF) & (chance * parts.count < CHANCE) & (others > 0))

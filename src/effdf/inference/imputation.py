@@ -1,0 +1,110 @@
+"""Rubin's total variance over multiple imputations (section 7.2 of the paper)."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from effdf.components import (
+    Components,
+    Floats,
+    as_dfs,
+    as_finite,
+    as_nonnegative,
+    axis_last,
+    common_shape,
+)
+from effdf.errors import EffdfError
+from effdf.estimators import METHODS, find_method
+from effdf.inference.result import Result, infer
+from effdf.inference.spread import magnitude, mean_and_sd, pair
+
+CLASSICAL = ("rubin", "barnard_rubin")
+
+
+def total_variance(
+    estimates: Floats, within_sd: Floats, df: Floats
+) -> tuple[Floats, Floats, Components]:
+    """The mean of the estimates, the root of T = Ū + (1 + 1/M) B, and T's two components."""
+    mean, between_sd, count = mean_and_sd(estimates)
+    M = np.maximum(count, 2)
+    sd = pair(within_sd, between_sd)
+    scale = magnitude(sd)
+    parts = Components((sd / scale[..., None]) ** 2, pair(df, M - 1), np.array([1, 1 + 1 / M]))
+    return mean, scale * np.sqrt(parts.total), parts
+
+
+def _classical_df(parts: Components, method: str) -> Floats:
+    """Rubin (1987), and Barnard and Rubin (1999)."""
+    observed_share, missing_share = np.moveaxis(parts.shares, -1, 0)
+    nu, between_df = np.moveaxis(parts.dfs, -1, 0)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        rubin = between_df / missing_share**2
+        observed = np.where(np.isinf(nu), np.inf, nu * (nu + 1) / (nu + 3) * observed_share)
+        return np.asarray(rubin if method == "rubin" else 1 / (1 / rubin + 1 / observed))
+
+
+def pool(
+    estimates: ArrayLike,
+    variances: ArrayLike,
+    *,
+    df: ArrayLike = np.inf,
+    method: str = "matched",
+    constant: float | None = None,
+    axis: int = 0,
+    alternative: str = "two-sided",
+) -> Result:
+    """Combine the analyses of M imputed data sets by Rubin's rules.
+
+    The total variance is T = Ū + (1 + 1/M) B, where Ū is the mean of `variances` and B the
+    variance of `estimates`. Its components have weights (1, 1 + 1/M) and df (`df`, M − 1).
+
+    Parameters
+    ----------
+    estimates, variances : array_like
+        Each imputation's estimate and squared standard error, along `axis`.
+    df : array_like
+        The df that one analysis would have with complete data. If they are infinite, the result's
+        `note` says so.
+    method : str
+        A method of `effective_df`; or ``rubin``, (M − 1)/λ² with λ = (1 + 1/M) B / T; or
+        ``barnard_rubin``, which combines that with the observed-data df as R's mice does.
+    constant, axis, alternative
+        As for `jackknife`.
+
+    Examples
+    --------
+    >>> result = pool([10, 12, 11, 15], [4, 5, 6, 5], df=30)
+    >>> print(f"{result.estimate:.0f} {result.se:.4f} {result.df:.4f}")
+    12 3.2914 14.3943
+    """
+    if method not in (*METHODS, *CLASSICAL):
+        names = ", ".join([*METHODS, *CLASSICAL])
+        raise EffdfError(f"method is {method!r}, but must be one of {names}")
+    if method in CLASSICAL and constant is not None:
+        raise EffdfError(f"constant was given, but the method {method!r} has none")
+    values, within = as_finite("estimates", estimates), as_nonnegative("variances", variances)
+    if values.shape != within.shape:
+        raise EffdfError(f"estimates has shape {values.shape}, but variances has {within.shape}")
+    values, within = axis_last("estimates", values, axis), axis_last("variances", within, axis)
+    nu = as_dfs("df", df)
+    common_shape(**{"df": nu.shape, "each imputation": values.shape[:-1]})
+    mean, se, parts = total_variance(values, np.sqrt(mean_and_sd(within)[0]), nu)
+    if method in CLASSICAL:
+        total_df = _classical_df(parts, method)
+    else:
+        total_df = find_method(method, constant).estimate(parts)
+    return infer(
+        mean,
+        se,
+        total_df,
+        method=method,
+        alternative=alternative,
+        stages=(parts,),
+        reasons={
+            "Pooling needs at least two imputations.": np.bool_(values.shape[-1] < 2),
+            "The total variance is zero.": se == 0,
+            "Every variance is zero, which leaves no observed-data df.": total_df == 0,
+        },
+        notes={
+            "The complete-data df were assumed to be infinite.": np.isinf(nu) | (method == "rubin")
+        },
+    )

@@ -1,0 +1,166 @@
+"""The one result type, and the step from a standard error and its df to a test."""
+
+import inspect
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property, reduce
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from scipy.special import stdtr, stdtrit
+
+from effdf.components import Components, Floats
+from effdf.errors import EffdfError, UndefinedWarning
+from effdf.estimators import METHODS
+from effdf.inference.advice import TOO_SHORT, is_lopsided, overshoots
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+ALTERNATIVES = ("two-sided", "less", "greater")
+
+
+class ConfidenceInterval(NamedTuple):
+    low: Any
+    high: Any
+
+
+def join_texts(texts: Mapping[str, Any], shape: tuple[int, ...]) -> Any:
+    """For each position, the texts whose condition holds there."""
+    joined = np.full(shape, "", dtype=object)
+    for text, condition in texts.items():
+        where = np.broadcast_to(condition, shape)
+        joined[where] = [f"{before} {text}".lstrip() for before in joined[where]]
+    return joined[()]
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """An estimate with its t test against zero. Fields are arrays if there were several problems.
+
+    Attributes
+    ----------
+    estimate, se, df : float or ndarray
+        The estimate, its standard error and the degrees of freedom, which are never rounded.
+    statistic, pvalue : float or ndarray
+        The ratio estimate / se, and its p-value for `alternative`.
+    method : str
+        How the df were estimated.
+    satterthwaite_df : float or ndarray
+        The classical df, for comparison.
+    reason : str or ndarray
+        Why the df are NaN; otherwise empty.
+    note : str or ndarray
+        What was assumed, and whether the interval is likely to be too short; otherwise empty.
+    groups, n : pandas.Index and ndarray, or None
+        From `survey_mean`: the subgroups, and the number of records used for each estimate.
+    """
+
+    estimate: Any
+    se: Any
+    df: Any
+    statistic: Any
+    pvalue: Any
+    method: str
+    alternative: str = field(repr=False)
+    groups: Any = field(default=None, repr=False)
+    n: Any = field(default=None, repr=False)
+    # The properties below are derived from these on first use, as they would slow a large table.
+    _reasons: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    _notes: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    _stages: tuple[Components, ...] = field(default=(), repr=False)
+    _classical: Components | None = field(default=None, repr=False)
+
+    @cached_property
+    def satterthwaite_df(self) -> Any:
+        df = METHODS["satterthwaite"].estimate(self._classical or self._stages[-1])
+        return np.where(np.isnan(self.df), np.nan, df)[()]
+
+    @cached_property
+    def reason(self) -> Any:
+        return join_texts(self._reasons, np.shape(self.df))
+
+    @cached_property
+    def note(self) -> Any:
+        notes = dict(self._notes)
+        if overshoots(self.method):
+            notes[TOO_SHORT] = reduce(np.logical_or, map(is_lopsided, self._stages))
+        defined = ~np.isnan(self.df)
+        return join_texts({text: on & defined for text, on in notes.items()}, np.shape(self.df))
+
+    def confidence_interval(self, confidence_level: float = 0.95) -> ConfidenceInterval:
+        """The t interval, one-sided if the alternative is."""
+        if not 0 < confidence_level < 1:
+            raise EffdfError(f"confidence_level is {confidence_level}, but must be between 0 and 1")
+        tail = (1 - confidence_level) / (2 if self.alternative == "two-sided" else 1)
+        margin = -stdtrit(self.df, tail) * self.se
+        unbounded = np.where(np.isnan(margin), np.nan, np.inf)[()]
+        return ConfidenceInterval(
+            -unbounded if self.alternative == "less" else self.estimate - margin,
+            unbounded if self.alternative == "greater" else self.estimate + margin,
+        )
+
+    def to_frame(self, confidence_level: float = 0.95) -> "pd.DataFrame":
+        """One row for each estimate."""
+        import pandas as pd
+
+        low, high = self.confidence_interval(confidence_level)
+        columns = {
+            **({} if self.n is None else {"n": self.n}),
+            **{name: getattr(self, name) for name in ("estimate", "se", "df")},
+            **{"ci_low": low, "ci_high": high, "statistic": self.statistic, "pvalue": self.pvalue},
+            "method": np.full(np.shape(self.df), self.method),
+            **{name: getattr(self, name) for name in ("satterthwaite_df", "reason", "note")},
+        }
+        return pd.DataFrame({name: np.ravel(value) for name, value in columns.items()}, self.groups)
+
+
+def _warn(message: str) -> None:
+    """Warn at the first line outside this package."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith("effdf."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, UndefinedWarning, stacklevel=level)
+
+
+def infer(
+    estimate: Floats,
+    se: Floats,
+    df: Floats,
+    *,
+    method: str,
+    alternative: str,
+    stages: tuple[Components, ...],
+    reasons: Mapping[str, Any],
+    notes: Mapping[str, Any] | None = None,
+    classical: Components | None = None,
+) -> Result:
+    """Test an estimate. `reasons` maps each cause of an undefined answer to where it holds.
+
+    `stages` are the syntheses that led to the df, the last of them giving the final variance.
+    """
+    if alternative not in ALTERNATIVES:
+        raise EffdfError(f"alternative is {alternative!r}, but must be one of {ALTERNATIVES}")
+    estimate, se, df = np.broadcast_arrays(estimate, se, df)
+    undefined, first = np.zeros(df.shape, dtype=bool), {}
+    for text, condition in {
+        **reasons,
+        "The input holds NaN.": np.isnan(estimate + se + df),
+    }.items():
+        if (new := condition & ~undefined).any():
+            first[text], undefined = new, undefined | new
+            _warn(f"{text} The df and the p-value are NaN.")
+    se, df = np.where(undefined, np.nan, se), np.where(undefined, np.nan, df)
+    t = estimate / se
+    tail = {"two-sided": -np.abs(t), "less": t, "greater": -t}[alternative]
+    pvalue = stdtr(df, tail) * (2 if alternative == "two-sided" else 1)
+    return Result(
+        *(np.array(value)[()] for value in (estimate, se, df, t, pvalue)),
+        method=method,
+        alternative=alternative,
+        _reasons=first,
+        _notes=notes or {},
+        _stages=stages,
+        _classical=classical,
+    )

@@ -1,0 +1,37 @@
+"""Means and spreads that neither overflow nor turn a constant sample into rounding noise."""
+
+import numpy as np
+
+from effdf.components import Floats
+
+
+def magnitude(values: Floats) -> Floats:
+    """A power of two near the largest value on the last axis. Dividing by it is exact."""
+    largest = np.fmax.reduce(np.abs(values), axis=-1, initial=0)
+    return np.asarray(np.ldexp(0.5, np.frexp(largest)[1]))
+
+
+def mean_and_sd(values: Floats, *, omit_nan: bool = False) -> tuple[Floats, Floats, Floats]:
+    """The mean, the sample standard deviation and the count, along the last axis."""
+    scale = magnitude(values)
+    shifted = values / scale[..., None]
+    n = np.asarray(float(values.shape[-1]))
+    if omit_nan or not n:
+        origin = np.fmax.reduce(shifted, axis=-1, initial=np.nan)
+        missing = np.isnan(values)
+        n = n - missing.sum(axis=-1)
+    else:
+        origin, missing = shifted[..., 0].copy(), np.False_
+    with np.errstate(divide="ignore", invalid="ignore"):
+        shifted -= origin[..., None]  # a constant sample becomes exactly zero
+        shifted[missing] = 0
+        mean = np.einsum("...i->...", shifted) / n
+        shifted -= mean[..., None]
+        shifted[missing] = 0
+        sd = np.sqrt(np.einsum("...i,...i->...", shifted, shifted) / (n - 1))
+    return (origin + mean) * scale, sd * scale, n
+
+
+def pair(first: Floats, second: Floats) -> Floats:
+    """Two components on the last axis. Each is contiguous, which makes sums over them fast."""
+    return np.moveaxis(np.array(np.broadcast_arrays(first, second), dtype=float), 0, -1)

@@ -1,0 +1,84 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import linalg, stats
+
+from effdf import EffdfError, UndefinedWarning, brr, effective_df, jackknife
+
+SIGNS = [[1, 1, 1], [1, -1, -1], [-1, -1, 1], [-1, 1, -1]]
+deviations = st.lists(st.integers(-99, 99).filter(bool), min_size=2, max_size=7).map(np.array)
+
+
+def test_paired_jackknife_is_the_formula_of_the_paper():
+    d = np.array([3.0, -4, 1, 12, 2])
+    result = jackknife(50, 50 + d, method="optimal")
+    assert result.se**2 == pytest.approx(174)
+    assert result.df == pytest.approx(3 / (1 + 2.69 / 5) * 174**2 / (d**4).sum())
+
+
+def test_zones_without_the_group_do_not_count():
+    replicates = np.full(75, 0.3)
+    replicates[:6] += [1, 2, -1, 3, 1, -2]
+    replicates[10] = 0.1 + 0.2  # differs from 0.3 by rounding alone
+    assert jackknife(0.3, replicates).df == pytest.approx(effective_df([1, 4, 1, 9, 1, 4], 1))
+
+
+def test_two_replicates_per_zone_do_not_double_the_df():
+    d = np.array([3.0, -4, 1, 12, 2])
+    one, two = jackknife(0, d), jackknife(0, d, -d)
+    assert (two.se, two.df) == pytest.approx((one.se, one.df))
+    assert jackknife(0, [3, 0], [1, 2]).se ** 2 == pytest.approx(7)
+
+
+def test_delete_one_gives_the_standard_error_of_a_mean():
+    x = np.array([1.0, 4, 5, 7, 8])  # one value equals the mean, and still counts
+    result = jackknife(x.mean(), (x.sum() - x) / 4, design="delete_one")
+    assert result.se == pytest.approx(stats.sem(x))
+    assert result.df == pytest.approx(effective_df((x - 5) ** 2, 1))
+
+
+def test_replicates_that_do_not_vary():
+    with pytest.warns(UndefinedWarning, match="do not vary"):
+        result = jackknife([5, 5], [[5, 6], [5, 3]])
+    assert np.isnan(result.confidence_interval().low).tolist() == [True, False]
+
+
+@pytest.mark.parametrize("fay", [0, 0.5])
+def test_brr_example(fay):
+    result = brr(0, np.array([-8, 10, -30, 28]) * (1 - fay), SIGNS, fay=fay)
+    found = [result.se**2, result.satterthwaite_df, result.df]
+    assert found == pytest.approx([462, 1.521101, 2.612579], abs=5e-7)
+
+
+@given(deviations, st.integers(-290, 290))
+def test_brr_of_a_linear_statistic_is_the_jackknife_at_any_scale_and_order(d, power):
+    signs = linalg.hadamard(8)[:, 1 : len(d) + 1]
+    expected = jackknife(0, d)
+    scale = 10.0**power
+    for result in brr(0, signs @ d * scale, signs), jackknife(0, d[::-1] * scale):
+        assert (result.se / scale, result.df) == pytest.approx((expected.se, expected.df))
+
+
+def test_contrasts_must_carry_the_variance():
+    with pytest.warns(UndefinedWarning, match="under half"):
+        assert np.isnan(brr(0, [-8, 10, -30, 28], np.array(SIGNS)[:, :2]).df)
+    assert "under 90%" in brr(0, [-8, 10, -30, 28], np.array(SIGNS)[:, [0, 2]]).note
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: brr(0, [1, 2, 3, 4], [[1, 1], [1, 1], [1, -1], [-1, -1]]), "not orthogonal"),
+        (lambda: brr(0, [1, 2, 3], SIGNS), "one row for each of the 3"),
+        (lambda: brr(0, [1, 2], [[1], [0]]), r"signs\[1, 0\] is 0"),
+        (lambda: brr(0, [1, 2, 3, 4], SIGNS, fay=1), "fay is 1"),
+        (lambda: jackknife(0, []), "empty"),
+        (lambda: jackknife(0, [1, 2], [1]), "complements"),
+        (lambda: jackknife([0, 0, 0], [[1, 2]]), "shapes do not match"),
+        (lambda: jackknife(0, [1, 2], design="jk1"), "design"),
+    ],
+)
+def test_bad_input(call, message):
+    with pytest.raises(EffdfError, match=message):
+        call()
