@@ -19,8 +19,8 @@ class Components(NamedTuple):
     weights: Floats
 
     @property
-    def count(self) -> Floats:
-        """K: the number of components that have a positive weight."""
+    def K(self) -> Floats:
+        """The number of components that have a positive weight."""
         return np.asarray(np.count_nonzero(self.weights, axis=-1), dtype=float)
 
     @property
@@ -62,7 +62,7 @@ def as_floats(name: str, values: ArrayLike) -> Floats:
         if np.iscomplexobj(values):
             raise TypeError("it is complex")
         if isinstance(values, np.ma.MaskedArray):
-            values = values.astype(float).filled(np.nan)
+            values = np.ma.filled(values.astype(float), np.nan)
         elif hasattr(values, "iloc") and hasattr(values, "to_numpy"):
             values = values.to_numpy(dtype=float, na_value=np.nan)
         return np.asarray(values, dtype=float)

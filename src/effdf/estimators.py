@@ -33,7 +33,7 @@ class Method:
 
     def from_ratio(self, ratio: Any, parts: Components) -> Floats:
         """Adjust a ratio, or its expectation. A single component keeps its own df."""
-        K, dfs = parts.count, parts.counted_dfs
+        K, dfs = parts.K, parts.counted_dfs
         if self.needs_unit_dfs:
             other = (dfs > 0) & (dfs != 1) & (K > 1)[..., None]
             refuse("dfs", dfs, other, f"1 for the method of {self.label}")
@@ -43,7 +43,7 @@ class Method:
             )
         if (df <= 0).any() and self.constant is not None:
             raise EffdfError(f"constant is {self.constant:g}, which makes the df negative")
-        return df
+        return np.asarray(df)
 
     def estimate(self, parts: Components) -> Floats:
         """The df of checked components; NaN, without a warning, where there are none."""

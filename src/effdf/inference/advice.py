@@ -32,4 +32,4 @@ def is_lopsided(parts: Components) -> Mask:
         share, df = (np.take_along_axis(a, top, axis=-1)[..., 0] for a in (shares, dfs))
         others = dfs.sum(axis=-1) - df
         chance = np.where(np.isinf(others), 0, betainc(others / 2, df / 2, 1 - share))
-        return np.asarray((df / share**2 < FEW_DF) & (chance * parts.count < CHANCE) & (others > 0))
+        return np.asarray((df / share**2 < FEW_DF) & (chance * parts.K < CHANCE) & (others > 0))

@@ -37,7 +37,7 @@ def _any_by(group: Codes, size: int, unit: Codes, in_stratum: Mask) -> Mask:
 def from_zones(
     group: Codes, size: int, weight: Floats, zone: Codes, side: Codes, per_zone: int
 ) -> Replication:
-    """A zone's replicate doubles the weights of side 1 and drops side 0; its second, the reverse."""
+    """A zone's replicate doubles side 1 and drops side 0; its second does the reverse."""
     zones = int(zone.max()) + 1
     unit = 2 * zone + side
     cell = group * (2 * zones) + unit

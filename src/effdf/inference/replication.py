@@ -40,7 +40,8 @@ class Sampling(NamedTuple):
 
     @property
     def parts(self) -> Components:
-        return Components(self.squares, np.ones(self.squares.shape[-1]), 1.0 * self.counted)
+        dfs = np.ones(self.squares.shape[-1])
+        return Components(self.squares, dfs, self.counted.astype(float))
 
     @property
     def explained(self) -> Floats:

@@ -156,7 +156,11 @@ def infer(
     tail = {"two-sided": -np.abs(t), "less": t, "greater": -t}[alternative]
     pvalue = stdtr(df, tail) * (2 if alternative == "two-sided" else 1)
     return Result(
-        *(np.array(value)[()] for value in (estimate, se, df, t, pvalue)),
+        estimate=estimate.copy()[()],
+        se=se[()],
+        df=df[()],
+        statistic=t,
+        pvalue=pvalue,
         method=method,
         alternative=alternative,
         _reasons=first,

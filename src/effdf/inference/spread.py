@@ -21,7 +21,7 @@ def mean_and_sd(values: Floats, *, omit_nan: bool = False) -> tuple[Floats, Floa
         missing = np.isnan(values)
         n = n - missing.sum(axis=-1)
     else:
-        origin, missing = shifted[..., 0].copy(), np.False_
+        origin, missing = shifted[..., 0].copy(), np.array(False)
     with np.errstate(divide="ignore", invalid="ignore"):
         shifted -= origin[..., None]  # a constant sample becomes exactly zero
         shifted[missing] = 0

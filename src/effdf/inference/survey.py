@@ -43,7 +43,7 @@ def _sampling(
             mean = np.bincount(group, weight * (y - origin[group]), size) / mass
             deviations.append(design.totals(y - origin[group]) / replicate_mass - mean[:, None])
         means.append(origin + mean)
-    emptied = (replicate_mass <= 1e-12 * mass[:, None]).any(axis=1)
+    emptied = replicate_mass.min(axis=1) <= 1e-12 * mass
     each = design.sampling(np.where(emptied[:, None], 0, np.array(deviations)))
     # Average each stratum's square over the plausible values.
     scale = magnitude(each.scale.T)
@@ -104,7 +104,7 @@ def survey_mean(
 
     Examples
     --------
-    >>> data = {"y": [3, 5, 4, 8, 6, 4], "w": [1] * 6, "zone": [1, 1, 2, 2, 3, 3], "half": [0, 1] * 3}
+    >>> data = dict(y=[3, 5, 4, 8, 6, 4], w=[1] * 6, zone=[1, 1, 2, 2, 3, 3], half=[0, 1] * 3)
     >>> result = survey_mean(data, "y", weight="w", zone="zone", unit="half")
     >>> print(f"{result.estimate:.0f} {result.se:.4f} {result.df:.4f}")
     5 0.8165 3.4351

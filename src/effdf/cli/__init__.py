@@ -1,0 +1,1 @@
+"""The command line: its commands, reading people's files, and printing."""

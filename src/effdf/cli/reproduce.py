@@ -1,0 +1,54 @@
+"""`effdf reproduce`: a call of Snakemake on the workflow that ships with the package."""
+
+import hashlib
+from pathlib import Path
+
+from effdf.cli.encoding import decode
+from effdf.errors import EffdfError
+
+_PACKAGE = Path(__file__).parents[1]
+# A wheel carries the workflow inside the package; a checkout has it at the top.
+BUNDLE = _PACKAGE / "bundle" if (_PACKAGE / "bundle").is_dir() else _PACKAGE.parents[1]
+CORES = ("--cores", "-c", "--jobs", "-j", "--profile", "--workflow-profile", "--executor")
+
+
+def _settings_file(name: str, folder: Path) -> Path:
+    """The user's file or a shipped one, in UTF-8, which is all that Snakemake reads."""
+    shipped = BUNDLE / "config" / f"{Path(name).stem}.yaml"
+    is_shipped = name in (shipped.stem, shipped.name, f"config/{shipped.name}") and shipped.exists()
+    path = shipped if is_shipped and not Path(name).is_file() else Path(name)
+    if not path.is_file():
+        raise EffdfError(f"there is no settings file {name}")
+    raw = path.read_bytes()
+    text = decode(raw).encode()
+    if raw != text:
+        path = folder / ".snakemake" / f"settings-{hashlib.sha256(text).hexdigest()[:12]}.yaml"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(text)
+    return path.resolve()
+
+
+def snakemake_arguments(folder: Path, words: list[str]) -> list[str]:
+    if folder.exists() and not folder.is_dir():
+        raise EffdfError(f"{folder} is a file, but must be a folder for the results")
+    resolved, option = [], ""
+    for given in words:
+        for word in (
+            given.split("=", 1) if given.startswith(("--configfile", "--profile")) else [given]
+        ):
+            shipped = BUNDLE / "workflow" / "profiles" / word
+            if word.startswith("-"):
+                option = word
+            elif option in ("--configfile", "--configfiles"):
+                word = str(_settings_file(word, folder))
+            elif option == "--profile" and not Path(word).exists() and shipped.is_dir():
+                word = str(shipped)
+            resolved.append(word)
+    return [
+        *("--snakefile", str(BUNDLE / "workflow" / "Snakefile")),
+        *("--directory", str(folder.resolve())),
+        *([] if any(word.startswith(CORES) for word in words) else ["--cores", "all"]),
+        *("--scheduler", "greedy"),  # the default starts a solver for each job, and gains nothing
+        "--rerun-incomplete",
+        *resolved,
+    ]

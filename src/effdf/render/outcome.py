@@ -1,0 +1,53 @@
+"""What a run found, in words: for the terminal, and for the top of the report."""
+
+import csv
+from collections import Counter
+from collections.abc import Iterable
+from pathlib import Path
+
+Rows = list[dict[str, str]]
+
+
+def read_rows(paths: Iterable[Path]) -> Rows:
+    texts = (path.read_text(encoding="utf-8") for path in paths)
+    return [row for text in texts for row in csv.DictReader(text.splitlines())]
+
+
+def problems(verdicts: Rows, checks: Rows) -> list[str]:
+    """Why the run must not be trusted; nothing if it can be."""
+    disagreements = [
+        f"The simulation disagrees with the exact values: {row['check']}, in {row['failures']} of "
+        f"{row['comparisons']} comparisons. At {row['worst']} it gives "
+        f"{float(row['simulated']):.8g}, not {float(row['exact']):.8g} ± {float(row['tolerance']):.2g}."
+        for row in checks
+        if int(row["failures"])
+    ]
+    return disagreements + [
+        f"The published {row['published']} ({row['item']}) differs from the exact "
+        f"{float(row['exact']):.6g} for no known reason."
+        for row in verdicts
+        if row["unexplained"] == "True"
+    ]
+
+
+def counts(verdicts: Rows) -> Counter[str]:
+    return Counter(row["verdict"] for row in verdicts)
+
+
+def optimum(table1: Rows) -> str:
+    """C_opt at the largest bound."""
+    row = max(table1, key=lambda row: int(row["cells"]))
+    where, exact = f"C_opt at ({row['K_max']}, {row['nu_max']})", float(row["c_opt_exact"])
+    if not row["c_opt"]:
+        return f"{where} is exactly {exact:.4f}; the fit is least at the edge of the C range."
+    simulated, error = float(row["c_opt"]), float(row["c_opt_mcse"])
+    return f"{where} is {simulated:.4f} ± {error:.4f} (exact: {exact:.4f})."
+
+
+def summary(verdicts: Rows, table1: Rows) -> str:
+    found = counts(verdicts)
+    return (
+        f"Of {len(verdicts)} published numbers: {found['reproduced']} reproduced, "
+        f"{found['differs']} differ for known reasons, {found['not_run']} not run.\n"
+        f"{optimum(table1)}\n"
+    )

@@ -1,0 +1,87 @@
+"""The report: one page with everything in it, which works offline."""
+
+import base64
+import json
+import platform
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, StrictUndefined
+from markupsafe import Markup, escape
+
+from effdf import __version__
+from effdf.render import outcome
+from effdf.render.table import MISSING, Table
+from effdf.study.verdicts import LIMIT
+
+PACKAGES = ("numpy", "scipy", "xarray", "zarr", "distributed", "seaborn")
+ITEM_WORDS = {
+    r"^table(\d) ": r"Table \1, ",
+    r"K_max=(\d+) nu_max=(\d+)": r"at (\1, \2)",
+    "c_opt": "C_opt",
+    "min_x2": "minimum X²",
+    "nu=": "ν=",
+    ", optimal$": ", the row of C_opt",
+    "^text mean_R": "The mean of R",
+    "^text midpoint_C": "C from the midpoint",
+    "^text matched_C$": "The matched C",
+    "^text matched_C_in_full": "The matched C, in full",
+    "^text optimal_C": "The optimal C",
+}
+
+
+def _subscripts(text: str) -> Markup:
+    return Markup(re.sub(r"\b([KνC])_(max|opt)\b", r"\1<sub>\2</sub>", str(escape(text))))
+
+
+def _in_words(item: str) -> str:
+    for pattern, words in ITEM_WORDS.items():
+        item = re.sub(pattern, words, item)
+    return item
+
+
+def _figure(image: Path, caption: Path) -> dict[str, str]:
+    title, _, text = caption.read_text(encoding="utf-8").partition("\n\n")
+    return {"title": title, "caption": text, "data": base64.b64encode(image.read_bytes()).decode()}
+
+
+def report(
+    *,
+    verdicts: outcome.Rows,
+    checks: outcome.Rows,
+    table1: outcome.Rows,
+    tables: Iterable[Table],
+    figures: Iterable[tuple[Path, Path]],
+    settings: Mapping[str, Any],
+) -> str:
+    """`figures` pairs each PNG with a file that holds its title, an empty line and its caption."""
+    by_reason = defaultdict(list)
+    for row in verdicts:
+        if row["verdict"] != "reproduced":
+            by_reason[row["verdict"], row["reason"]].append(row)
+    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
+    environment.filters |= {
+        "subscripts": _subscripts,
+        "in_words": _in_words,
+        "digits": lambda text, count: f"{float(text):.{count}g}" if text else MISSING,
+        "setting": lambda value: json.dumps(value, ensure_ascii=False),
+    }
+    template = Path(__file__).with_suffix(".html.j2").read_text(encoding="utf-8")
+    return environment.from_string(template).render(
+        verdicts=verdicts,
+        counts=outcome.counts(verdicts),
+        problems=outcome.problems(verdicts, checks),
+        optimum=outcome.optimum(table1),
+        by_reason=by_reason,
+        checks=checks,
+        limit=LIMIT,
+        tables={table.name: table for table in tables},
+        figures={image.stem: _figure(image, caption) for image, caption in figures},
+        settings=settings,
+        versions={"effdf": __version__, "Python": platform.python_version()}
+        | {name: version(name) for name in PACKAGES},
+    )

@@ -1,0 +1,1 @@
+"""The simulation study: settings, tasks, cubes, fits and verdicts."""

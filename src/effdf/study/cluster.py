@@ -1,0 +1,129 @@
+"""Running tasks on a local or a remote cluster. The only module that knows Dask."""
+
+import logging
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_EXCEPTION, CancelledError, Future, wait
+from contextlib import ExitStack, contextmanager
+from pkgutil import resolve_name
+from typing import Any, TypeVar
+
+import dask
+from distributed import Client, KilledWorker, LocalCluster
+
+from effdf import __version__
+from effdf.errors import EffdfError
+
+T = TypeVar("T")
+
+POLL_SECONDS = 2
+CONFIG = {
+    "distributed.worker.profile.enabled": False,
+    "distributed.nanny.pre-spawn-environ": dict.fromkeys(
+        ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], 1
+    ),
+}
+
+
+def _local_cluster(threads: int) -> Any:
+    """One worker per thread, on loopback. A single worker needs no process of its own."""
+    return LocalCluster(
+        n_workers=threads,
+        threads_per_worker=1,
+        processes=threads > 1,
+        host="127.0.0.1",
+        protocol="tcp",
+        dashboard_address="127.0.0.1:0",
+        scheduler_kwargs={"dashboard": False},
+        memory_limit=0,
+        silence_logs=logging.ERROR,
+    )
+
+
+def _check_version(worker: str, found: object, expected: str) -> None:
+    if found != expected:
+        has = f"effdf {found}" if isinstance(found, str) else "no effdf that can be imported"
+        raise EffdfError(f"{worker} has {has}. Install effdf {expected} for every worker.")
+
+
+def _on_worker(version: str, function: Callable[[Any], T], task: Any) -> T:
+    _check_version("A Dask worker that joined late", __version__, version)
+    return function(task)
+
+
+def _no_workers(client: Any, timeout: float) -> EffdfError:
+    return EffdfError(
+        f"The Dask scheduler at {client.scheduler.address} had no workers for {timeout:g} s. "
+        "Start some with `dask worker`, or raise scheduler_timeout."
+    )
+
+
+@contextmanager
+def _connect(threads: int, scheduler: str | None, timeout: float) -> Iterator[Client]:
+    stack = ExitStack()
+    try:
+        stack.enter_context(dask.config.set(CONFIG))
+        if scheduler is None:
+            yield stack.enter_context(Client(stack.enter_context(_local_cluster(threads))))
+            return
+        try:
+            client = stack.enter_context(Client(scheduler, timeout=timeout))
+        except (OSError, ValueError, RuntimeError) as error:
+            raise EffdfError(
+                f"No Dask scheduler answered at {scheduler} within {timeout:g} s ({error}). "
+                "Check the setting `scheduler`, and that the scheduler is running."
+            ) from None
+        try:
+            client.wait_for_workers(1, timeout=timeout)
+        except TimeoutError:
+            raise _no_workers(client, timeout) from None
+        versions = client.run(resolve_name, "effdf:__version__", on_error="return")
+        for worker, found in versions.items():
+            _check_version(f"The Dask worker at {worker}", found, __version__)
+        yield client
+    finally:
+        try:
+            stack.close()
+        except TimeoutError:
+            print("Dask was slow to shut down; the results are not affected.", flush=True)
+
+
+def _watch(client: Client, futures: Sequence[Future[Any]], label: str, timeout: float) -> None:
+    """Wait for every task. Print progress, and stop at a failure or when all workers have gone."""
+    start = staffed = time.monotonic()
+    pending, shown = set(futures), 0
+    while pending:
+        done, pending = wait(pending, POLL_SECONDS, FIRST_EXCEPTION)
+        for future in done:
+            future.result()
+        now, finished = time.monotonic(), len(futures) - len(pending)
+        if (step := 20 * finished // len(futures)) > shown:
+            shown = step
+            print(f"{label}: {finished} of {len(futures)} tasks in {now - start:.0f} s", flush=True)
+        if not pending or client.nthreads():
+            staffed = now
+        elif now - staffed > timeout:
+            raise _no_workers(client, timeout)
+
+
+def run_tasks(
+    function: Callable[[Any], T],
+    tasks: Sequence[Any],
+    *,
+    label: str,
+    threads: int = 1,
+    scheduler: str | None = None,
+    timeout: float = 30,
+) -> list[T]:
+    """`function(task)` for each task, in order. Each result is fetched as soon as it is ready."""
+    with _connect(threads, scheduler, timeout) as client:
+        executor = client.get_executor(pure=False)
+        futures = [executor.submit(_on_worker, __version__, function, task) for task in tasks]
+        try:
+            _watch(client, futures, label, timeout)
+        except (CancelledError, KilledWorker, OSError) as error:
+            raise EffdfError(
+                f"The Dask cluster failed ({type(error).__name__}: {error}). "
+                "Finished shards are kept: run the same command again."
+            ) from None
+        return [future.result() for future in futures]

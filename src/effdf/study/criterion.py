@@ -1,0 +1,55 @@
+"""The discrepancy X² between mean estimates and the true df K ν, and its exact minimum in C."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from scipy.optimize import minimize_scalar
+
+from effdf.components import Floats
+from effdf.estimators import with_constant
+
+# The power of K ν that divides each squared deviation. The paper prints 1; its tables follow 2.
+CRITERIA = {"relative": 2, "printed": 1}
+
+
+def cell_weights(K: Any, nu: Any, criterion: str) -> Any:
+    return (1.0 * K * nu) ** -CRITERIA[criterion]
+
+
+def terms(mean_df: Any, K: Any, nu: Any, criterion: str) -> Any:
+    """Each cell's part of X²."""
+    return (mean_df - K * nu) ** 2 * cell_weights(K, nu, criterion)
+
+
+def rectangle(mean_R: Floats) -> tuple[Floats, Floats]:
+    """K = 2, 3, … and ν = 1, 2, … for the last two axes of an array."""
+    rows, columns = mean_R.shape[-2:]
+    return np.arange(2.0, rows + 2)[:, None], np.arange(1.0, columns + 1)
+
+
+def x2_surface(mean_R: Floats, C: Floats, K_max: Sequence[int], nu_max: Sequence[int]) -> Floats:
+    """X² over (criterion, K_max, ν_max, C), from means over (K, ν) or over (C, K, ν).
+
+    Running sums serve every bound at once, and make X² at one bound independent of the others.
+    """
+    K, nu = rectangle(mean_R)
+    surface = np.empty((len(CRITERIA), len(K_max), len(nu_max), len(C)))
+    for i, means in enumerate(np.broadcast_to(mean_R, (len(C), K.size, nu.size))):
+        mean_df = with_constant(C[i]).for_equal_components(means, K, nu)
+        for j, criterion in enumerate(CRITERIA):
+            by_K = terms(mean_df, K, nu, criterion).cumsum(axis=0)[np.subtract(K_max, 2)]
+            surface[j, ..., i] = by_K.cumsum(axis=1)[:, np.subtract(nu_max, 1)]
+    return surface
+
+
+def exact_optimum(mean_R: Floats, criterion: str) -> tuple[float, float]:
+    """C_opt and the least X² for exact means over (K, ν), by direct minimisation."""
+    K, nu = rectangle(mean_R)
+
+    def x2(C: float) -> float:
+        mean_df = with_constant(C).for_equal_components(mean_R, K, nu)
+        return float(terms(mean_df, K, nu, criterion).sum())
+
+    best = minimize_scalar(x2, bounds=(0, 10), method="bounded", options={"xatol": 1e-8})
+    return float(best.x), float(best.fun)

@@ -1,0 +1,63 @@
+"""Saving and loading cubes. The only module that knows zarr."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from effdf import __version__
+from effdf.errors import EffdfError
+
+FORMAT_VERSION = 1
+
+
+def _checksums(cube: xr.Dataset) -> dict[str, str]:
+    """zarr reads a missing chunk as a fill value, so only the values can show that all is there."""
+    sums = {}
+    for name, variable in cube.variables.items():
+        values = variable.values
+        if values.dtype.kind in "OTU":
+            values = np.frombuffer(json.dumps(values.tolist()).encode(), dtype=np.uint8)
+        sums[str(name)] = hashlib.sha256(np.ascontiguousarray(values).data).hexdigest()
+    return sums
+
+
+def save(cube: xr.Dataset, path: Path, settings: Mapping[str, Any]) -> None:
+    """Write a cube with the settings that it depends on."""
+    cube = cube.drop_encoding().assign_attrs(
+        format_version=FORMAT_VERSION,
+        effdf_version=__version__,
+        settings=json.dumps(settings),
+        checksums=json.dumps(_checksums(cube)),
+    )
+    # Format 2, because format 3 has no settled form for strings or consolidated metadata.
+    # Uncompressed, because simulated values do not compress.
+    encoding = {name: {"compressors": None} for name in cube.variables}
+    cube.to_zarr(path, mode="w", zarr_format=2, consolidated=True, encoding=encoding)
+
+
+def load(path: Path | str, settings: Mapping[str, Any] | None = None) -> xr.Dataset:
+    """Read a whole cube. Refuse it if it is damaged, or was made with other `settings`."""
+
+    def refusal(cause: str) -> EffdfError:
+        return EffdfError(f"{path} {cause}. Delete that folder and run again to rebuild it.")
+
+    try:
+        cube: xr.Dataset = xr.open_zarr(path, chunks=None, consolidated=True).load()
+    except Exception as error:  # zarr has no one error for a store that it cannot read
+        raise refusal(f"is damaged ({type(error).__name__}: {error})") from None
+    version = cube.attrs.get("format_version")
+    if version != FORMAT_VERSION:
+        raise refusal(f"has format version {version}, and effdf {__version__} cannot read that")
+    expected, found = json.loads(cube.attrs["checksums"]), _checksums(cube)
+    if damaged := [name for name in expected if found.get(name) != expected[name]]:
+        raise refusal(f"is damaged (missing or altered data in {', '.join(damaged)})")
+    stored = json.loads(cube.attrs["settings"])
+    for key, value in json.loads(json.dumps(settings or {})).items():
+        if stored.get(key, value) != value:
+            raise refusal(f"was made with other settings ({key} {stored[key]}, not {value})")
+    return cube

@@ -1,0 +1,39 @@
+"""Exact values over the study's grids: the moments of R, and C_opt as the bounds grow."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import xarray as xr
+
+from effdf.exact import equal_moments
+from effdf.study.criterion import CRITERIA, exact_optimum
+from effdf.study.labels import labelled
+
+LADDER = (2, 3, 4, 5, 7, 10, 15, *range(20, 101, 10), 150, 200, 300, 500, 700, 1000, 2000)
+OPTIMUM = {
+    "c_opt_exact": "the C that minimises the exact X², by direct minimisation",
+    "min_x2_exact": "the exact X² there",
+}
+
+
+def exact_grid(Ks: Sequence[int], nus: Sequence[int]) -> xr.Dataset:
+    mean, variance = np.stack([equal_moments(Ks, nu) for nu in nus], axis=-1)
+    dims = ("K", "nu")
+    cube = xr.Dataset(
+        {"mean": (dims, mean), "sd": (dims, np.sqrt(np.maximum(variance, 0)))},
+        {"K": list(Ks), "nu": list(nus)},
+    )
+    descriptions = {"mean": "E[R]", "sd": "standard deviation of R"}
+    return labelled(cube, "Exact moments of R = (Σ X)² / Σ X², X ~ χ²(ν)", descriptions)
+
+
+def growth(limit: int) -> xr.Dataset:
+    """Exact C_opt at square bounds up to (limit, limit)."""
+    bounds = [*(bound for bound in LADDER if bound < limit), limit]
+    mean = exact_grid(range(2, limit + 1), range(1, limit + 1))["mean"].values
+    optima = np.array([[exact_optimum(mean[: n - 1, :n], c) for n in bounds] for c in CRITERIA])
+    cube = xr.Dataset(
+        {name: (("criterion", "bound"), optima[..., i]) for i, name in enumerate(OPTIMUM)},
+        {"criterion": list(CRITERIA), "bound": bounds},
+    )
+    return labelled(cube, "Exact C_opt as the bounds grow", OPTIMUM)

@@ -1,0 +1,207 @@
+"""The definition of the workflow's settings. config/config.yaml holds their defaults."""
+
+from collections.abc import Mapping
+from difflib import get_close_matches
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
+
+from effdf.errors import EffdfError
+from effdf.study.plan import Design
+
+MAX_DRAWS = 10**13  # about 80 times the paper's literal design
+MAX_CELLS = 5 * 10**6  # 20 times; the joined cube then takes 1 GB
+MAX_COMPONENTS = 10_000
+MIN_COVERAGE_REPLICATES = 10_000  # keeps the error of a coverage under 0.002
+
+
+def _number(value: Any) -> Any:
+    """YAML hands over `1e5` as text, and pydantic would take `true` for 1."""
+    if isinstance(value, bool):
+        raise ValueError("must be a number")
+    if isinstance(value, str) and not value.isdigit():
+        try:
+            return float(value)
+        except ValueError:
+            raise ValueError("must be a number") from None
+    return value
+
+
+def _listed(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def _absent(value: Any) -> Any:
+    """`--config` hands over `null` as text."""
+    return None if isinstance(value, str) and value.lower() in {"", "none", "null"} else value
+
+
+Whole = Annotated[int, BeforeValidator(_number)]
+Number = Annotated[float, BeforeValidator(_number)]
+Positive = Annotated[Number, Field(ge=1e-100, le=1e100)]
+Bound = tuple[
+    Annotated[Whole, Field(ge=2, le=MAX_COMPONENTS)], Annotated[Whole, Field(ge=1, le=10_000)]
+]
+Address = Annotated[str, Field(pattern=r"^(\w+://)?[\w.:\[\]-]+:\d{1,5}$")]
+
+
+class _Strict(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, given: Any) -> Any:
+        for key in given if isinstance(given, Mapping) else ():
+            if key not in cls.model_fields:
+                close = get_close_matches(str(key), cls.model_fields, n=1)
+                hint = (
+                    f"did you mean {close[0]}?" if close else f"use {', '.join(cls.model_fields)}"
+                )
+                raise ValueError(f"{key} is not a setting; {hint}")
+        return given
+
+
+class Constants(_Strict):
+    """The C axis: `count` evenly spaced values, both ends included."""
+
+    start: Number = Field(ge=0)
+    stop: Number = Field(le=100)
+    count: Whole = Field(ge=4, le=1000)
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.stop - self.start < 0.001:
+            raise ValueError(
+                f"stop ({self.stop}) must exceed start ({self.start}) by 0.001 or more"
+            )
+        return self
+
+    @property
+    def values(self) -> tuple[float, ...]:
+        step = (self.stop - self.start) / (self.count - 1)
+        return tuple(round(self.start + i * step, 12) for i in range(self.count))
+
+
+class Scenario(_Strict):
+    """A design for the coverage study. Entry i stands for `repeats[i]` equal components."""
+
+    variances: Annotated[list[Positive], BeforeValidator(_listed)]
+    dfs: Annotated[list[Annotated[Number, Field(ge=0.5, le=1e6)]], BeforeValidator(_listed)]
+    weights: Annotated[list[Positive], BeforeValidator(_listed)] = [1.0]
+    repeats: Annotated[list[Annotated[Whole, Field(ge=1)]], BeforeValidator(_listed)] = [1]
+
+    def _columns(self) -> dict[str, list[Any]]:
+        size = max(len(values) for _, values in self)
+        return {key: values * size if len(values) == 1 else values for key, values in self}
+
+    @model_validator(mode="after")
+    def _aligned(self) -> Self:
+        columns = self._columns()
+        if len({len(values) for values in columns.values()}) > 1:
+            lengths = ", ".join(f"{key} has {len(values)}" for key, values in self)
+            raise ValueError(f"each list needs one entry or as many as the others, but {lengths}")
+        if not 2 <= sum(columns["repeats"]) <= MAX_COMPONENTS:
+            raise ValueError(f"needs from 2 to {MAX_COMPONENTS:,} components")
+        return self
+
+
+class Settings(_Strict):
+    """All that a user can set. config/README.md describes each key."""
+
+    seed: Whole = Field(ge=0)
+    replicates: Whole = Field(ge=100)
+    bounds: list[Bound] = Field(min_length=1, max_length=50)
+    constants: Constants
+    draws: Literal["shared", "independent"]
+    exact_bound: Whole = Field(ge=5, le=3000)
+    shards: Whole = Field(ge=1, le=1000)
+    scheduler: Annotated[Address | None, BeforeValidator(_absent)]
+    scheduler_timeout: Number = Field(gt=0)
+    scenarios: dict[str, Scenario] = Field(min_length=1, max_length=200)
+
+    @field_validator("bounds")
+    @classmethod
+    def _distinct(cls, bounds: list[tuple[int, int]]) -> list[tuple[int, int]]:
+        return sorted(set(bounds))
+
+    @field_validator("scenarios", mode="before")
+    @classmethod
+    def _without_removed(cls, given: Any) -> Any:
+        if not isinstance(given, Mapping):
+            return given
+        return {str(name): value for name, value in given.items() if _absent(value) is not None}
+
+    @model_validator(mode="after")
+    def _affordable(self) -> Self:
+        design = self.design
+        if design.cube_size > MAX_CELLS:
+            raise ValueError(
+                f"bounds (and constants, with independent draws) ask for {design.cube_size:,} "
+                f"cells; the limit is {MAX_CELLS:,}"
+            )
+        for key, draws in [("bounds", design.work), ("scenarios", self.coverage_work)]:
+            if draws > MAX_DRAWS:
+                raise ValueError(
+                    f"replicates and {key} ask for {draws:.1e} draws; the limit is {MAX_DRAWS:.0e}"
+                )
+        return self
+
+    @property
+    def design(self) -> Design:
+        """What the simulation depends on. Under shared draws that excludes the constants."""
+        K_max, nu_max = (max(side) for side in zip(*self.bounds, strict=True))
+        fresh_for = self.constants.values if self.draws == "independent" else ()
+        return Design(self.seed, self.replicates, K_max, nu_max, fresh_for)
+
+    @property
+    def simulation(self) -> dict[str, Any]:
+        return {**self.design._asdict(), "draws": self.draws}
+
+    @property
+    def fitting(self) -> dict[str, Any]:
+        return {**self.simulation, "bounds": self.bounds, "constants": self.constants.values}
+
+    @property
+    def quadrature(self) -> dict[str, Any]:
+        design = self.design
+        return {"K_max": design.K_max, "nu_max": design.nu_max, "exact_bound": self.exact_bound}
+
+    @property
+    def coverage(self) -> dict[str, Any]:
+        return {
+            "seed": self.seed,
+            "coverage_replicates": max(self.replicates, MIN_COVERAGE_REPLICATES),
+            "scenarios": {name: scenario._columns() for name, scenario in self.scenarios.items()},
+        }
+
+    @property
+    def coverage_work(self) -> int:
+        """The number of variates that the coverage study draws."""
+        stage = self.coverage
+        components = sum(sum(scenario["repeats"]) for scenario in stage["scenarios"].values())
+        return int(components * stage["coverage_replicates"])
+
+
+def parse(config: Mapping[str, Any]) -> Settings:
+    """Check a merged configuration, and name each key that is wrong."""
+    try:
+        return Settings.model_validate(config)
+    except ValidationError as error:
+        lines = ["Invalid settings (config/README.md describes each one):"]
+        for problem in error.errors():
+            key = ".".join(str(part) for part in problem["loc"])
+            text = problem["msg"].removeprefix("Value error, ")
+            if problem["type"] == "string_pattern_mismatch":
+                text = "must be an address such as tcp://host:8786"
+            if not isinstance(problem["input"], Mapping):
+                text += f" (got {problem['input']!r:.60})"
+            lines.append(f"  {key}: {text}" if key else f"  {text}")
+        raise EffdfError("\n".join(lines)) from None

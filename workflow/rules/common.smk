@@ -1,0 +1,103 @@
+# The checked settings, and what every rule needs to run its script.
+
+import json
+import math
+import shlex
+
+from snakemake.exceptions import WorkflowError
+
+from effdf import EffdfError
+from effdf.study.fingerprint import PACKAGE, fingerprint
+from effdf.study.plan import DRAWS_PER_SECOND
+from effdf.study.settings import parse
+
+try:
+    SETTINGS = parse(config)
+except EffdfError as error:
+    raise WorkflowError(str(error)) from None
+
+SHARDS = [
+    SETTINGS.replicates * sum(t.components for t in s)
+    for s in SETTINGS.design.shards(SETTINGS.shards)
+]
+ENVIRONMENT = str(WORKFLOW.parent / "envs" / "environment.yaml")
+RUN = "{params.command} 2>&1 | tee {log:q}"
+
+
+def job(name, settings, dask=False):
+    """The params that run scripts/NAME.py. It reruns when its code or its `settings` change.
+
+    Snakemake does not track a param that is a function of the input, so the interpreter's path,
+    the number of threads and the scheduler's address can change without a rerun.
+    """
+    script = WORKFLOW / "scripts" / f"{name}.py"
+
+    def command(wildcards, input, output, threads):
+        cluster = dict(
+            threads=threads, scheduler=SETTINGS.scheduler, timeout=SETTINGS.scheduler_timeout
+        )
+        spec = dict(
+            script=str(script),
+            input=paths_by_name(input),
+            output=paths_by_name(output),
+            settings=settings,
+            wildcards=dict(wildcards.items()),
+            cluster=cluster if dask else {},
+        )
+        return f"{shlex.join(python())} -m effdf.study.job <<< {shlex.quote(json.dumps(spec))}"
+
+    return dict(code=fingerprint(script), settings=json.dumps(settings).encode(), command=command)
+
+
+def python():
+    """Snakemake's own interpreter or, with `--sdm conda`, that of the job's environment."""
+    if any(method.name == "CONDA" for method in workflow.deployment_settings.deployment_method):
+        return ["env", f"PYTHONPATH={PACKAGE.parent}", "python"]
+    source = ["env", f"PYTHONPATH={PACKAGE.parent}"] if PACKAGE.parent.name == "src" else []
+    return [*source, sys.executable]
+
+
+def paths_by_name(files):
+    return {
+        name: [paths] if isinstance(paths, str) else list(paths) for name, paths in files.items()
+    }
+
+
+def worker_threads(wildcards):
+    """The shards share the cores. With a remote scheduler, a job only waits."""
+    return 1 if SETTINGS.scheduler else max(1, workflow.cores // len(SHARDS))
+
+
+def needs(draws, cells=0):
+    """Memory and run time of a job that makes `draws(wildcards)` variates. A retry gets more."""
+
+    def mem_mb(wildcards, threads, attempt):
+        return attempt * math.ceil(600 + 300 * threads + 0.002 * cells)
+
+    def runtime(wildcards, threads, attempt):
+        return attempt * math.ceil(5 + 2 * draws(wildcards) / DRAWS_PER_SECOND / threads / 60)
+
+    return dict(mem_mb=mem_mb, runtime=runtime)
+
+
+def table_files(*names):
+    shown = dict(caption="../report/tables.rst", category="Tables")
+    data = [report(f"results/tables/{name}.csv", **shown) for name in names]
+    return data + expand("results/tables/{name}.{form}", name=names, form=["md", "tex"])
+
+
+def figure_files(*names):
+    shown = {name: dict(caption=f"../report/{name}.rst", category="Figures") for name in names}
+    images = [report(f"results/figures/{name}.png", **shown[name]) for name in names]
+    return images + expand("results/figures/{name}.pdf", name=names)
+
+
+onstart:
+    print(SETTINGS.design.describe(), file=sys.stderr)
+
+
+onsuccess:
+    summary = Path(rules.check.output.summary)
+    if any(job.rule.name == "check" for job in workflow.dag.finished_jobs):
+        page = Path(rules.report.output.page).resolve()
+        print(f"\n{summary.read_text(encoding='utf-8')}Report: {page}", file=sys.stderr)

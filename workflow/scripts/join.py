@@ -1,0 +1,9 @@
+from effdf.study import cubes, moments
+from effdf.study.job import Job
+from effdf.study.plan import Design
+
+
+def main(job: Job) -> None:
+    paths = enumerate(job.input["shards"])
+    shards = (cubes.load(path, {**job.settings, "shard": index}) for index, path in paths)
+    job.save("cube", moments.join(Design.of(job.settings), shards))

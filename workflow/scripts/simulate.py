@@ -1,0 +1,14 @@
+from functools import partial
+
+from effdf.study import cubes, kernel, moments
+from effdf.study.cluster import run_tasks
+from effdf.study.job import Job
+from effdf.study.plan import Design
+
+
+def main(job: Job) -> None:
+    design, index = Design.of(job.settings), int(job.wildcards["shard"])
+    tasks = design.shards(job.settings["shards"])[index]
+    simulate = partial(kernel.simulate, seed=design.seed, replicates=design.replicates)
+    results = run_tasks(simulate, tasks, label=f"Shard {index}", **job.cluster)
+    cubes.save(moments.shard(tasks, results), job.target("cube"), {**job.settings, "shard": index})
