@@ -9,10 +9,10 @@ from snakemake.exceptions import WorkflowError
 from effdf import EffdfError
 from effdf.study.fingerprint import PACKAGE, fingerprint
 from effdf.study.plan import DRAWS_PER_SECOND
-from effdf.study.settings import parse
+from effdf.study.settings import parse_settings
 
 try:
-    SETTINGS = parse(config)
+    SETTINGS = parse_settings(config)
 except EffdfError as error:
     raise WorkflowError(str(error)) from None
 

@@ -18,7 +18,8 @@ def problems(verdicts: Rows, checks: Rows) -> list[str]:
     disagreements = [
         f"The simulation disagrees with the exact values: {row['check']}, in {row['failures']} of "
         f"{row['comparisons']} comparisons. At {row['worst']} it gives "
-        f"{float(row['simulated']):.8g}, not {float(row['exact']):.8g} ± {float(row['tolerance']):.2g}."
+        f"{float(row['simulated']):.8g}, "
+        f"not {float(row['exact']):.8g} ± {float(row['tolerance']):.2g}."
         for row in checks
         if int(row["failures"])
     ]

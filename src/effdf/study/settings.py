@@ -190,7 +190,7 @@ class Settings(_Strict):
         return int(components * stage["coverage_replicates"])
 
 
-def parse(config: Mapping[str, Any]) -> Settings:
+def parse_settings(config: Mapping[str, Any]) -> Settings:
     """Check a merged configuration, and name each key that is wrong."""
     try:
         return Settings.model_validate(config)
