@@ -3,6 +3,7 @@
 import json
 import math
 import shlex
+import time
 
 from snakemake.exceptions import WorkflowError
 
@@ -20,6 +21,7 @@ SHARDS = [
     SETTINGS.replicates * sum(t.components for t in s)
     for s in SETTINGS.design.shards(SETTINGS.shards)
 ]
+STARTED = time.time()
 ENVIRONMENT = str(WORKFLOW.parent / "envs" / "environment.yaml")
 RUN = "{params.command} 2>&1 | tee {log:q}"
 
@@ -101,3 +103,12 @@ onsuccess:
     if any(job.rule.name == "check" for job in workflow.dag.finished_jobs):
         page = Path(rules.report.output.page).resolve()
         print(f"\n{summary.read_text(encoding='utf-8')}Report: {page}", file=sys.stderr)
+
+
+onerror:
+    # Say the cause last, where a user looks. A cluster job has said it only in its log.
+    logs = [path for path in Path("results/logs").rglob("*.log") if path.stat().st_mtime > STARTED]
+    texts = [path.read_text(encoding="utf-8", errors="replace") for path in logs]
+    for cause in {"".join(f"\n{text}".partition("\nError: ")[1:]) for text in texts}:
+        print(cause, file=sys.stderr, end="")
+    print("Each job's log is in", Path("results/logs").resolve(), file=sys.stderr)

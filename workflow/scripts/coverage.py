@@ -7,9 +7,9 @@ from effdf.study.job import Job
 
 
 def main(job: Job) -> None:
-    scenarios, replicates = job.settings["scenarios"], job.settings["coverage_replicates"]
+    scenarios, replicates = job.settings["scenarios"], job.settings["replicates"]
     simulate = partial(simulate_scenario, seed=job.settings["seed"], replicates=replicates)
     results = run_tasks(simulate, list(scenarios.values()), label="Coverage", **job.cluster)
     cube = coverage_cube(dict(zip(scenarios, results, strict=True)))
     job.save("cube", cube)
-    write_checks([check_coverage(cube, replicates)], job.target("check"))
+    write_checks([check_coverage(cube)], job.target("check"))

@@ -9,7 +9,10 @@ from effdf.errors import EffdfError
 _PACKAGE = Path(__file__).parents[1]
 # A wheel carries the workflow inside the package; a checkout has it at the top.
 BUNDLE = _PACKAGE / "bundle" if (_PACKAGE / "bundle").is_dir() else _PACKAGE.parents[1]
-CORES = ("--cores", "-c", "--jobs", "-j", "--profile", "--workflow-profile", "--executor")
+# A user who gives one of these options has chosen the cores, or wants to see each job's details.
+CLUSTER = ("--profile", "--workflow-profile", "--executor")
+CORES = ("--cores", "-c", "--jobs", "-j", *CLUSTER)
+DETAIL = ("--dry", "-n", "--print", "-p", "--verbose", "--quiet", "-q", *CLUSTER)
 
 
 def _settings_file(name: str, folder: Path) -> Path:
@@ -49,6 +52,7 @@ def snakemake_arguments(folder: Path, words: list[str]) -> list[str]:
         *("--directory", str(folder.resolve())),
         *([] if any(word.startswith(CORES) for word in words) else ["--cores", "all"]),
         *("--scheduler", "greedy"),  # the default starts a solver for each job, and gains nothing
+        *([] if any(word.startswith(DETAIL) for word in words) else ["--quiet", "rules", "host"]),
         "--rerun-incomplete",
         *resolved,
     ]

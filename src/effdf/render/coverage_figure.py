@@ -19,20 +19,17 @@ def coverage_figure(coverage: xr.Dataset) -> Figure:
     ax.axvline(95, color="black", linewidth=0.8)
     ax.hlines(rows, percent["satterthwaite"], percent["matched"], color="0.65", linewidth=1.5)
     # The classical method and the default stand out; the other methods are drawn lightly.
-    bold = {"satterthwaite": (BLUE, "o"), "matched": (ORANGE, "D")}
+    looks = {
+        "satterthwaite": {"color": BLUE, "marker": "o", "s": 60, "zorder": 4},
+        "matched": {"color": ORANGE, "marker": "D", "s": 22, "zorder": 5},
+    }
     light = zip(cycle([COLOURS[2], COLOURS[4], "0.2", COLOURS[5]]), cycle("1+x2"))
-    for method in [*bold, *percent.columns.drop(list(bold))]:
-        if percent[method].notna().any():
-            colour, marker = bold.get(method) or next(light)
-            look = (
-                {"s": 30, "zorder": 4}
-                if method in bold
-                else {"s": 20, "linewidth": 0.8, "zorder": 3}
-            )
-            x = percent[method].to_numpy()
-            sns.scatterplot(
-                x=x, y=rows, color=colour, marker=marker, label=method, legend=False, ax=ax, **look
-            )
+    others = percent.dropna(axis=1, how="all").columns.drop(list(looks))
+    for method, (colour, marker) in zip(others, light, strict=False):
+        looks[method] = {"color": colour, "marker": marker, "s": 20, "linewidth": 0.8, "zorder": 3}
+    for method, look in looks.items():
+        x = percent[method].to_numpy()
+        sns.scatterplot(x=x, y=rows, label=method, legend=False, ax=ax, **look)
     ax.set_yticks(rows, [f"{name:.60}" for name in percent.index], parse_math=False)
     ax.set(xlabel="Coverage of the 95% interval (%)", ylim=(-0.7, len(rows) - 0.3))
     ax.set_title("← too short", loc="left")

@@ -48,7 +48,8 @@ def discrepancy(fit: xr.Dataset, bounds: Sequence[Sequence[int]]) -> Figure:
             curve = fit.sel(criterion=criterion, K_max=K, nu_max=nu)
             ax.plot(curve["C"], curve["x2"], ".", color=colour, markersize=3)
             curves += ax.plot(curve["C"], curve["x2_fit"], color=colour, label=f"({K}, {nu})")
-            minima = ax.plot(curve["c_opt"], curve["min_x2"], "D", color=ORANGE, ms=3.5, zorder=3)
+            look = {"color": ORANGE, "markersize": 3.5, "zorder": 3, "clip_on": False}
+            minima = ax.plot(curve["c_opt"], curve["min_x2"], "D", **look)
         ax.set(title=title, xlabel="$C$", ylabel="$X^2$")
         ax.set_ylim(bottom=0)
     handles = [*curves[::-1], *minima]
@@ -68,7 +69,7 @@ def relative_bias(comparison: xr.Dataset) -> Figure:
         bias = 100 * comparison["relative_bias"].sel({"method": method}).to_pandas()
         sns.heatmap(bias, norm=norm, cmap="RdBu_r", cbar=False, xticklabels=1, yticklabels=1, ax=ax)
         ax.set(title=METHODS[method].label, xlabel=r"$\nu$", ylabel="$K$")
-        ax.tick_params(labelsize=6.5, labelrotation=0, length=0)
+        ax.tick_params(labelsize=6, labelrotation=0, length=0)
         ax.invert_yaxis()
     label = "Relative bias of the estimated df (%)"
     figure.colorbar(ax.collections[0], ax=axes, label=label, format="{x:g}", shrink=0.7)
@@ -84,6 +85,8 @@ def optimal_constant(fit: xr.Dataset) -> Figure:
         values = fit["c_opt"].sel(criterion=criterion).to_pandas()
         annotations = {"annot": max(values.shape) <= 10, "fmt": ".2f", "annot_kws": {"size": 6}}
         sns.heatmap(values, vmin=low, vmax=high, cmap="viridis", cbar=False, ax=ax, **annotations)
+        for row, column in np.argwhere(values.isna()):
+            ax.text(column + 0.5, row + 0.5, "edge", size=5.5, ha="center", va="center")
         ax.set(title=title, xlabel=NU_MAX, ylabel=K_MAX)
         ax.tick_params(labelsize=7, labelrotation=0, length=0)
         ax.invert_yaxis()

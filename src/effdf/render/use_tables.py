@@ -16,6 +16,7 @@ def coverage_table(coverage: xr.Dataset) -> Table:
     first = ["true_df", "mean_df", "coverage", "coverage_mcse", "width"]
     columns = [*first, *(str(name) for name in coverage if name not in {*first, "max_df"})]
     data = coverage.to_dataframe(["scenario", "method"])[columns].dropna().reset_index()
+    data = data.astype({"replicates": int})
     methods = [str(name) for name in coverage["method"].values]
     rows = []
     for name, part in data.groupby("scenario", sort=False):

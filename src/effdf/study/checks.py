@@ -59,10 +59,10 @@ def check_density(density: xr.Dataset) -> dict[str, Any]:
     return _check("mean of Figure 1", cell["mean"], cell["exact_mean"], _limit(1) * cell["mcse"])
 
 
-def check_coverage(coverage: xr.Dataset, replicates: int) -> dict[str, Any]:
+def check_coverage(coverage: xr.Dataset) -> dict[str, Any]:
     """The empirical Bernstein bound, which holds for any bounded quantity however skewed."""
     log = np.log(4 * int(coverage["mean_df"].count()) / ALPHA)
-    rare = 7 * log * coverage["max_df"] / (3 * (replicates - 1))
+    rare = 7 * log * coverage["max_df"] / (3 * (coverage["replicates"] - 1))
     tolerance = np.sqrt(2 * log) * coverage["mean_df_mcse"] + rare
     return _check("mean df in each scenario", coverage["mean_df"], coverage["exact_df"], tolerance)
 

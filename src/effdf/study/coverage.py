@@ -12,6 +12,7 @@ from effdf.estimators import METHODS
 from effdf.exact import expected_df
 from effdf.inference.advice import is_lopsided, overshoots
 from effdf.study.labels import labelled
+from effdf.study.plan import scenario_replicates
 from effdf.study.streams import block_sizes, stream
 
 Scenario = Mapping[str, Sequence[float]]
@@ -32,6 +33,7 @@ DESCRIPTIONS = {
     "note_rate_mcse": "its Monte Carlo standard error",
     "advised_coverage": "coverage for a user who turns to satterthwaite when the note appears",
     "advised_coverage_mcse": "its Monte Carlo standard error",
+    "replicates": "number of samples drawn",
 }
 
 
@@ -75,7 +77,7 @@ def simulate_scenario(
     true_df = METHODS["satterthwaite"].estimate(truth)
     methods = [name for name, m in METHODS.items() if not m.needs_unit_dfs or (dfs == 1).all()]
 
-    rng = stream(seed, *subject)
+    rng, replicates = stream(seed, *subject), scenario_replicates(len(dfs), replicates)
     sums, products = np.zeros((len(methods), 6)), np.zeros((len(methods), 6, 6))
     for size in block_sizes(replicates, BLOCK_VARIATES // len(dfs)):
         drawn = truth.variances * rng.chisquare(dfs, (size, len(dfs))) / dfs
@@ -87,6 +89,7 @@ def simulate_scenario(
     for name, mean, product in zip(methods, sums / replicates, products / replicates, strict=True):
         covariance = (product - np.outer(mean, mean)) / (replicates - 1)
         row = {"true_df": true_df, "exact_df": expected_df(*truth, method=name)}
+        row["replicates"] = replicates
         for i, key in enumerate(["mean_df", "coverage", "note_rate", "advised_coverage"]):
             row |= {key: mean[i], f"{key}_mcse": np.sqrt(max(covariance[i, i], 0))}
         row["width"] = width = mean[4] / mean[5]

@@ -19,6 +19,11 @@ def axes(K_max: int, nu_max: int) -> tuple[list[int], list[int]]:
     return sorted({*range(2, K_max + 1), *WIDE_K}), sorted({*range(1, nu_max + 1), *WIDE_NU})
 
 
+def scenario_replicates(K: int, replicates: int) -> int:
+    """Enough for an error of coverage under 0.002. Few components are cheap, and vary most."""
+    return max(replicates, 10_000, 100_000 // K)
+
+
 class Task(NamedTuple):
     """The cells (K, ν) for each K in `Ks`. With a `C`, each cell has draws of its own."""
 

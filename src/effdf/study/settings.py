@@ -15,12 +15,11 @@ from pydantic import (
 )
 
 from effdf.errors import EffdfError
-from effdf.study.plan import Design
+from effdf.study.plan import Design, scenario_replicates
 
 MAX_DRAWS = 10**13  # about 80 times the paper's literal design
 MAX_CELLS = 5 * 10**6  # 20 times; the joined cube then takes 1 GB
 MAX_COMPONENTS = 10_000
-MIN_COVERAGE_REPLICATES = 10_000  # keeps the error of a coverage under 0.002
 
 
 def _number(value: Any) -> Any:
@@ -178,16 +177,15 @@ class Settings(_Strict):
     def coverage(self) -> dict[str, Any]:
         return {
             "seed": self.seed,
-            "coverage_replicates": max(self.replicates, MIN_COVERAGE_REPLICATES),
+            "replicates": self.replicates,
             "scenarios": {name: scenario._columns() for name, scenario in self.scenarios.items()},
         }
 
     @property
     def coverage_work(self) -> int:
         """The number of variates that the coverage study draws."""
-        stage = self.coverage
-        components = sum(sum(scenario["repeats"]) for scenario in stage["scenarios"].values())
-        return int(components * stage["coverage_replicates"])
+        sizes = [sum(scenario._columns()["repeats"]) for scenario in self.scenarios.values()]
+        return sum(K * scenario_replicates(K, self.replicates) for K in sizes)
 
 
 def parse_settings(config: Mapping[str, Any]) -> Settings:
