@@ -1,12 +1,16 @@
 """Timing things side by side, on a machine whose speed drifts."""
 
-import os
 import subprocess
 import sys
 import time
 from collections.abc import Callable, Sequence
 from statistics import median
 from typing import NamedTuple
+
+# A new process starts with its parent's peak size, so a small parent does the measuring.
+_PARENT = """import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"""
 
 
 class Line(NamedTuple):
@@ -36,12 +40,9 @@ def interleaved(works: Sequence[Callable[[], object]], rounds: int) -> list[floa
 
 
 def peak_megabytes(*arguments: str) -> float:
-    """Run Python, and give the largest resident size of any process that it started or was."""
-    with subprocess.Popen(
-        [sys.executable, *arguments], stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
-    ) as process:
-        output = "".join(process.stdout or ())
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit(f"{output}\nThat run failed.")
-    return usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+    """Run Python, and give the largest resident size of it or of any process that it started."""
+    command = [sys.executable, "-c", _PARENT, sys.executable, *arguments]
+    result = subprocess.run(command, capture_output=True, text=True)
+    if result.returncode:
+        sys.exit(f"{result.stdout}{result.stderr}\nThat run failed.")
+    return int(result.stdout.split()[-1]) * (1 if sys.platform == "darwin" else 1024) / 1e6

@@ -49,7 +49,9 @@ def run(peaks: list[float], cores: int, *settings: str) -> None:
 def lines(rounds: int) -> Iterator[Line]:
     sample, ours, drawing = interleaved([baseline, kernel, variates], 2 * rounds + 1)
     loop = sample * SCALE
-    yield Line("Kernel, times faster than the baseline", loop / ours, f"{loop:.0f} s, {ours:.2f} s", 40)
+    yield Line(
+        "Kernel, times faster than the baseline", loop / ours, f"{loop:.0f} s, {ours:.2f} s", 40
+    )
     detail = f"{ours:.2f} s, {drawing:.2f} s"
     yield Line("Kernel, times slower than its variates", ours / drawing, detail, at_most=1.5)
 

@@ -1,18 +1,33 @@
+import json
 import os
+import subprocess
+import sys
+import time
+from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
+import yaml
 from hypothesis import settings
+
+from effdf.study import kernel, moments
+from effdf.study.settings import parse_settings
+
+ROOT = Path(__file__).parents[1]
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
 
 
 @pytest.fixture(scope="session")
+def root():
+    return ROOT
+
+
+@pytest.fixture(scope="session")
 def assessment():
     """The path of a real assessment file, which the project may not distribute."""
-    default = Path(__file__).parents[2] / "shared" / "data"
-    folder = Path(os.environ.get("EFFDF_TEST_DATA", default))
+    folder = Path(os.environ.get("EFFDF_TEST_DATA", ROOT.parent / "shared" / "data"))
 
     def find(name):
         if not (folder / name).exists():
@@ -20,3 +35,75 @@ def assessment():
         return folder / name
 
     return find
+
+
+@pytest.fixture(scope="session")
+def configure():
+    """The shipped settings, with some replaced."""
+    texts = [(ROOT / "config" / f"{n}.yaml").read_text("utf-8") for n in ("config", "scenarios")]
+    defaults = yaml.safe_load("\n".join(texts))
+    return lambda **changes: parse_settings(defaults | changes)
+
+
+@pytest.fixture(scope="session")
+def simulate():
+    """A design's cube of moments, made in this process."""
+
+    def run(design):
+        tasks = list(design.tasks())
+        results = [kernel.simulate(task, design.seed, design.replicates) for task in tasks]
+        return moments.join(design, [moments.shard(tasks, results)])
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def call():
+    """Run a command, and check its exit status and that it showed no traceback."""
+
+    def run(*command, fails=False, **options):
+        output = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "encoding": "utf-8"}
+        result = subprocess.run([str(word) for word in command], **output, **options)
+        assert bool(result.returncode) == fails, result.stdout
+        assert "Traceback" not in result.stdout, result.stdout
+        return result.stdout
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def wait_for():
+    def wait(condition):
+        deadline = time.monotonic() + 180
+        while not condition():
+            assert time.monotonic() < deadline
+            time.sleep(0.02)
+
+    return wait
+
+
+@pytest.fixture
+def dask_cluster(tmp_path_factory, wait_for):
+    """Start `dask scheduler` and `dask worker` on loopback, each in an empty folder of its own."""
+
+    def launch(*words, env=None):
+        local = ["--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0", "--no-dashboard"]
+        process = subprocess.Popen(
+            [sys.executable, "-m", "dask", *words, *local],
+            cwd=tmp_path_factory.mktemp("dask"),
+            env=os.environ | (env or {}),
+        )
+        stack.enter_context(process)
+        stack.callback(process.kill)
+        return process
+
+    def start(workers, worker_env=None, scheduler_env=None):
+        file = tmp_path_factory.mktemp("scheduler") / "address.json"
+        launch("scheduler", "--port", "0", "--scheduler-file", str(file), env=scheduler_env)
+        wait_for(lambda: file.exists() and file.read_text().endswith("}"))
+        address = json.loads(file.read_text())["address"]
+        words = ["worker", address, "--no-nanny", "--nthreads", "1"]
+        return address, [launch(*words, env=worker_env) for _ in range(workers)]
+
+    with ExitStack() as stack:
+        yield start

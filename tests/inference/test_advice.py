@@ -15,6 +15,8 @@ def test_results_carry_the_note_on_lopsided_designs_only():
     assert welch_test(*lopsided, method="satterthwaite").note == ""
     assert welch_test(Summary(0, 1, 5), Summary(0, 1.5, 5)).note == ""
     assert welch_test(Summary(0, 9, 100), Summary(0, 1, 100)).note == ""  # many df
+    assert welch_test(Summary(0, 9, 8), Summary(0, 1, 30)).note == ""  # 7 df are enough
+    assert welch_test(Summary(0, 9, 7), Summary(0, 1, 30)).note == TOO_SHORT
     assert jackknife(0, [3, 0, 0]).note == ""  # one component keeps its own df
 
 

@@ -1,7 +1,6 @@
 """The commands and their options. Each imports what it needs only when it runs."""
 
 import io
-import os
 import sys
 from pathlib import Path
 from typing import Annotated, Literal
@@ -190,12 +189,11 @@ def reproduce(
     Example:
       effdf reproduce study --cores 4 --config seed=1
     """
-    from effdf.cli.reproduce import snakemake_arguments
+    from effdf.cli.reproduce import run_snakemake
 
     words = arguments or []
     folder = words.pop(0) if words and not words[0].startswith("-") else "."
-    command = [sys.executable, "-m", "snakemake", *snakemake_arguments(Path(folder), words)]
-    os.execv(sys.executable, command)
+    run_snakemake(Path(folder), words)
 
 
 def main() -> None:

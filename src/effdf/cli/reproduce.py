@@ -1,5 +1,6 @@
 """`effdf reproduce`: a call of Snakemake on the workflow that ships with the package."""
 
+import gc
 import hashlib
 from pathlib import Path
 
@@ -31,7 +32,7 @@ def _settings_file(name: str, folder: Path) -> Path:
     return path.resolve()
 
 
-def snakemake_arguments(folder: Path, words: list[str]) -> list[str]:
+def _arguments(folder: Path, words: list[str]) -> list[str]:
     if folder.exists() and not folder.is_dir():
         raise EffdfError(f"{folder} is a file, but must be a folder for the results")
     resolved, option = [], ""
@@ -56,3 +57,11 @@ def snakemake_arguments(folder: Path, words: list[str]) -> list[str]:
         "--rerun-incomplete",
         *resolved,
     ]
+
+
+def run_snakemake(folder: Path, words: list[str]) -> None:
+    """Hand this process over to Snakemake, which ends it."""
+    gc.set_threshold(200_000)  # imports make many objects and no garbage
+    from snakemake.cli import main
+
+    main(_arguments(folder, words))

@@ -32,6 +32,6 @@ def is_lopsided(parts: Components) -> Mask:
         top = np.nan_to_num(shares**2 / dfs * (dfs <= FEW_DF)).argmax(axis=-1, keepdims=True)
         share, df = (np.take_along_axis(a, top, axis=-1)[..., 0] for a in (shares, dfs))
         others = dfs.sum(axis=-1) - df
-        chance = np.where(np.isinf(others), 0, betainc(others / 2, df / 2, 1 - share))
         limiting = (df <= FEW_DF) & (df / share**2 < LIMITED_DF) & (others > 0)
+        chance = np.where(np.isinf(others), 0, betainc(others / 2, df / 2, 1 - share))
         return np.asarray(limiting & (chance * parts.K < CHANCE))

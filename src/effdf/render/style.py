@@ -17,8 +17,9 @@ CRITERION_TITLES = {
 K_MAX, NU_MAX, C_OPT = r"$K_\mathrm{max}$", r"$\nu_\mathrm{max}$", r"$C_\mathrm{opt}$"
 _STYLE = {
     **sns.axes_style("ticks"),
-    **sns.plotting_context("paper", font_scale=0.95),
-    "font.family": "DejaVu Sans",
+    **sns.plotting_context("paper", font_scale=1.1),
+    "font.family": ["STIXGeneral", "DejaVu Sans"],  # both ship with Matplotlib
+    "mathtext.fontset": "stix",
     "axes.spines.top": False,
     "axes.spines.right": False,
     "legend.frameon": False,

@@ -3,9 +3,11 @@
 import logging
 import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_EXCEPTION, CancelledError, Future, wait
+from concurrent.futures import CancelledError, Future
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from pkgutil import resolve_name
+from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
 
 import dask
@@ -40,10 +42,24 @@ def _local_cluster(threads: int) -> Any:
     )
 
 
-def _check_version(worker: str, found: object, expected: str) -> None:
+def _check_version(process: str, found: object, expected: str) -> None:
     if found != expected:
         has = f"effdf {found}" if isinstance(found, str) else "no effdf that can be imported"
-        raise EffdfError(f"{worker} has {has}. Install effdf {expected} for every worker.")
+        raise EffdfError(
+            f"{process} has {has}. Install effdf {expected} for the scheduler and every worker."
+        )
+
+
+def _check_versions(client: Client) -> None:
+    """The scheduler runs no task, but imports effdf when it unpacks one."""
+    ask = resolve_name, "effdf:__version__"
+    for worker, found in client.run(*ask, on_error="return").items():
+        _check_version(f"The Dask worker at {worker}", found, __version__)
+    try:
+        found = client.run_on_scheduler(*ask)
+    except ImportError:
+        found = None
+    _check_version("The Dask scheduler", found, __version__)
 
 
 def _on_worker(version: str, function: Callable[[Any], T], task: Any) -> T:
@@ -77,9 +93,7 @@ def _connect(threads: int, scheduler: str | None, timeout: float) -> Iterator[Cl
             client.wait_for_workers(1, timeout=timeout)
         except TimeoutError:
             raise _no_workers(client, timeout) from None
-        versions = client.run(resolve_name, "effdf:__version__", on_error="return")
-        for worker, found in versions.items():
-            _check_version(f"The Dask worker at {worker}", found, __version__)
+        _check_versions(client)
         yield client
     finally:
         try:
@@ -88,22 +102,31 @@ def _connect(threads: int, scheduler: str | None, timeout: float) -> Iterator[Cl
             print("Dask was slow to shut down; the results are not affected.", flush=True)
 
 
-def _watch(client: Client, futures: Sequence[Future[Any]], label: str, timeout: float) -> None:
-    """Wait for every task. Print progress, and stop at a failure or when all workers have gone."""
-    start = staffed = time.monotonic()
-    pending, shown = set(futures), 0
+def _collect(client: Client, pending: dict[Future[T], int], label: str, timeout: float) -> list[T]:
+    """Wait for every task. Print progress, and stop at a failure or when all workers have gone.
+
+    A finished future is dropped at once. Dask would compute it again if its worker died.
+    """
+    finished: SimpleQueue[Future[T]] = SimpleQueue()
+    for future in pending:
+        future.add_done_callback(finished.put)
+    results, total = {}, len(pending)
+    start = staffed = shown = time.monotonic()
     while pending:
-        done, pending = wait(pending, POLL_SECONDS, FIRST_EXCEPTION)
-        for future in done:
-            future.result()
-        now, finished = time.monotonic(), len(futures) - len(pending)
-        if (step := 20 * finished // len(futures)) > shown:
-            shown = step
-            print(f"{label}: {finished} of {len(futures)} tasks in {now - start:.0f} s", flush=True)
-        if not pending or client.nthreads():
-            staffed = now
-        elif now - staffed > timeout:
-            raise _no_workers(client, timeout)
+        try:
+            future = finished.get(timeout=POLL_SECONDS)
+        except Empty:
+            if client.nthreads():
+                staffed = time.monotonic()
+            elif time.monotonic() - staffed > timeout:
+                raise _no_workers(client, timeout) from None
+            continue
+        results[pending.pop(future)] = future.result()
+        staffed = now = time.monotonic()
+        if not pending or now - shown > max(POLL_SECONDS, min((now - start) / 10, 60)):
+            print(f"{label}: {len(results)} of {total} tasks in {now - start:.0f} s", flush=True)
+            shown = now
+    return [results[index] for index in range(total)]
 
 
 def run_tasks(
@@ -117,13 +140,11 @@ def run_tasks(
 ) -> list[T]:
     """`function(task)` for each task, in order. Each result is fetched as soon as it is ready."""
     with _connect(threads, scheduler, timeout) as client:
-        executor = client.get_executor(pure=False)
-        futures = [executor.submit(_on_worker, __version__, function, task) for task in tasks]
+        submit = partial(client.get_executor(pure=False).submit, _on_worker, __version__, function)
         try:
-            _watch(client, futures, label, timeout)
+            return _collect(client, {submit(t): i for i, t in enumerate(tasks)}, label, timeout)
         except (CancelledError, KilledWorker, OSError) as error:
             raise EffdfError(
                 f"The Dask cluster failed ({type(error).__name__}: {error}). "
                 "Finished shards are kept: run the same command again."
             ) from None
-        return [future.result() for future in futures]

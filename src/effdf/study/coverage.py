@@ -18,7 +18,7 @@ from effdf.study.streams import block_sizes, stream
 Scenario = Mapping[str, Sequence[float]]
 
 LEVEL = 0.95
-BLOCK_VARIATES = 100_000
+BLOCK_VARIATES = 200_000
 DESCRIPTIONS = {
     "true_df": "Satterthwaite's formula at the true variances",
     "mean_df": "simulated mean of the estimated df",
@@ -80,7 +80,7 @@ def simulate_scenario(
     rng, replicates = stream(seed, *subject), scenario_replicates(len(dfs), replicates)
     sums, products = np.zeros((len(methods), 6)), np.zeros((len(methods), 6, 6))
     for size in block_sizes(replicates, BLOCK_VARIATES // len(dfs)):
-        drawn = truth.variances * rng.chisquare(dfs, (size, len(dfs))) / dfs
+        drawn = np.array([rng.chisquare(df, size) for df in dfs]).T * (truth.variances / dfs)
         values = _replicates(truth._replace(variances=drawn), methods, true_df)
         sums += values.sum(axis=-1)
         products += np.einsum("mir,mjr->mij", values, values)

@@ -1,10 +1,9 @@
-"""The discrepancy X² between mean estimates and the true df K ν, and its exact minimum in C."""
+"""The discrepancy X² between mean estimates and the true df K ν."""
 
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from scipy.optimize import minimize_scalar
 
 from effdf.components import Floats
 from effdf.estimators import with_constant
@@ -41,15 +40,3 @@ def x2_surface(mean_R: Floats, C: Floats, K_max: Sequence[int], nu_max: Sequence
             by_K = terms(mean_df, K, nu, criterion).cumsum(axis=0)[np.subtract(K_max, 2)]
             surface[j, ..., i] = by_K.cumsum(axis=1)[:, np.subtract(nu_max, 1)]
     return surface
-
-
-def exact_optimum(mean_R: Floats, criterion: str) -> tuple[float, float]:
-    """C_opt and the least X² for exact means over (K, ν), by direct minimisation."""
-    K, nu = rectangle(mean_R)
-
-    def x2(C: float) -> float:
-        mean_df = with_constant(C).for_equal_components(mean_R, K, nu)
-        return float(terms(mean_df, K, nu, criterion).sum())
-
-    best = minimize_scalar(x2, bounds=(0, 10), method="bounded", options={"xatol": 1e-8})
-    return float(best.x), float(best.fun)

@@ -8,9 +8,9 @@ from numpy.polynomial.polynomial import polyval
 
 from effdf.study import polynomial
 from effdf.study.batches import leave_one_out, standard_error
-from effdf.study.criterion import CRITERIA, exact_optimum, x2_surface
+from effdf.study.criterion import CRITERIA, x2_surface
 from effdf.study.labels import labelled
-from effdf.study.quadrature import OPTIMUM
+from effdf.study.quadrature import OPTIMUM, exact_optimum
 
 DESCRIPTIONS = {
     "x2": "X² from the simulated means",
@@ -44,11 +44,13 @@ def discrepancy(
     # Row 0 uses every replicate; each further row leaves one batch out.
     x2 = np.array([x2_surface(m, C, K_max, nu_max) for m in leave_one_out(moments.sel(inside))])
     degree = polynomial.choose_degree(x, x2[0])
-    coefficients = polynomial.fit(x, x2, degree)
+    coefficients = polynomial.fit(x, x2[0], degree)
     where, least = polynomial.minimum(coefficients)
-    c_opt = np.interp(where, x, C)
-    at_edge = np.abs(where[0]) == 1
-    fitted = polyval(x, coefficients[:, 0])
+    at_edge = np.abs(where) == 1
+    fitted = polyval(x, coefficients)
+    # Errors at the chosen degree would leave out the choice, and be far too small.
+    flexible = polynomial.least_squares(x, x2, polynomial.highest_degree(len(C)))
+    where_error, least_error = map(standard_error, polynomial.minimum(flexible))
     optima = np.array(
         [
             [[exact_optimum(truth[: K - 1, :nu], criterion) for nu in nu_max] for K in K_max]
@@ -56,10 +58,10 @@ def discrepancy(
         ]
     )
     inner = {
-        "c_opt": c_opt[0],
-        "c_opt_mcse": standard_error(c_opt),
-        "min_x2": least[0],
-        "min_x2_mcse": standard_error(least),
+        "c_opt": np.interp(where, x, C),
+        "c_opt_mcse": where_error * np.ptp(C) / 2,
+        "min_x2": least,
+        "min_x2_mcse": least_error,
     }
     variables = {
         "x2": x2[0],

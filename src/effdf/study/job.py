@@ -56,14 +56,9 @@ def run(job: Job) -> None:
     staging = outputs[0].with_name(f".{outputs[0].name}.partial")
     shutil.rmtree(staging, ignore_errors=True)
     staged = {key: [staging / path.name for path in paths] for key, paths in job.output.items()}
-    # Imports make many objects and no garbage, so collecting during them only costs time.
-    gc.disable()
-    script = runpy.run_path(job.script)
-    gc.freeze()
-    gc.enable()
     try:
         staging.mkdir(parents=True)
-        script["main"](replace(job, output=staged))
+        runpy.run_path(job.script)["main"](replace(job, output=staged))
         for path in outputs:
             (staging / path.name).replace(path)
     finally:
@@ -71,6 +66,7 @@ def run(job: Job) -> None:
 
 
 def main() -> None:
+    gc.set_threshold(200_000)  # imports make many objects and no garbage
     spec = json.load(sys.stdin)
     for side in ("input", "output"):
         spec[side] = {key: [Path(path) for path in paths] for key, paths in spec[side].items()}
@@ -83,6 +79,7 @@ def main() -> None:
         sys.exit(f"Error: {error}")
     except KeyboardInterrupt:
         os._exit(130)
+    gc.freeze()  # spares the interpreter a last collection
 
 
 if __name__ == "__main__":

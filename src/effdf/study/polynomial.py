@@ -25,10 +25,15 @@ def least_squares(x: Floats, y: Floats, degree: int) -> Floats:
     return np.asarray(np.einsum("dc,...c->d...", solver, y))
 
 
+def highest_degree(points: int) -> int:
+    """The highest that can be fitted with a fold held out."""
+    return min(MAX_DEGREE, points - len(range(0, points, FOLDS)) - 1)
+
+
 def choose_degree(x: Floats, y: Floats) -> NDArray[np.intp]:
     """The degree with the least cross-validated RMSE. Point i is held out in fold i mod 10."""
     fold = np.arange(len(x)) % FOLDS
-    highest = min(MAX_DEGREE, int((fold != 0).sum()) - 1)
+    highest = highest_degree(len(x))
     errors = np.zeros((highest, *y.shape[:-1]))
     for degree in range(1, highest + 1):
         for held in fold == np.unique(fold)[:, None]:

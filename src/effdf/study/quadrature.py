@@ -4,9 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 import xarray as xr
+from scipy.optimize import minimize_scalar
 
+from effdf.components import Floats
+from effdf.estimators import with_constant
 from effdf.exact import equal_moments
-from effdf.study.criterion import CRITERIA, exact_optimum
+from effdf.study.criterion import CRITERIA, rectangle, terms
 from effdf.study.labels import labelled
 
 LADDER = (2, 3, 4, 5, 7, 10, 15, *range(20, 101, 10), 150, 200, 300, 500, 700, 1000, 2000)
@@ -25,6 +28,18 @@ def exact_grid(Ks: Sequence[int], nus: Sequence[int]) -> xr.Dataset:
     )
     descriptions = {"mean": "E[R]", "sd": "standard deviation of R"}
     return labelled(cube, "Exact moments of R = (Σ X)² / Σ X², X ~ χ²(ν)", descriptions)
+
+
+def exact_optimum(mean_R: Floats, criterion: str) -> tuple[float, float]:
+    """C_opt and the least X² for exact means over (K, ν), by direct minimisation."""
+    K, nu = rectangle(mean_R)
+
+    def x2(C: float) -> float:
+        mean_df = with_constant(C).for_equal_components(mean_R, K, nu)
+        return float(terms(mean_df, K, nu, criterion).sum())
+
+    best = minimize_scalar(x2, bounds=(0, 10), method="bounded", options={"xatol": 1e-8})
+    return float(best.x), float(best.fun)
 
 
 def growth(limit: int) -> xr.Dataset:

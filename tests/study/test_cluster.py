@@ -1,0 +1,75 @@
+import socket
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+
+import pytest
+from distributed import Client
+from numpy.testing import assert_equal
+
+from effdf import EffdfError
+from effdf.study.cluster import run_tasks
+from effdf.study.kernel import simulate
+from effdf.study.plan import Task
+
+WORK = partial(simulate, seed=1, replicates=50_000)
+TASKS = [Task(nu, (2, 50)) for nu in range(1, 41)]
+
+
+def run(address, timeout=60):
+    return run_tasks(WORK, TASKS, label="Test", scheduler=address, timeout=timeout)
+
+
+def executed(client):
+    return client.run(lambda dask_worker: dask_worker.state.executed_count, on_error="ignore")
+
+
+def test_an_unreachable_scheduler():
+    with socket.socket() as unanswered:
+        unanswered.bind(("127.0.0.1", 0))
+        with pytest.raises(EffdfError, match=r"No Dask scheduler answered at .* within 1 s"):
+            run(f"tcp://127.0.0.1:{unanswered.getsockname()[1]}", timeout=1)
+
+
+def test_a_scheduler_without_workers(dask_cluster):
+    with pytest.raises(EffdfError, match="had no workers for 3 s"):
+        run(dask_cluster(workers=0)[0], timeout=3)
+
+
+@pytest.mark.parametrize(
+    ("process", "code", "message"),
+    [
+        ("worker", "__version__ = '0.0.0'", r"worker at .* has effdf 0\.0\.0"),
+        ("worker", "raise ImportError", "worker at .* has no effdf"),
+        ("scheduler", "raise ImportError", "scheduler has no effdf"),
+    ],
+)
+def test_another_version_of_effdf(dask_cluster, tmp_path, process, code, message):
+    (tmp_path / "effdf.py").write_text(code)
+    address, _ = dask_cluster(workers=1, **{f"{process}_env": {"PYTHONPATH": str(tmp_path)}})
+    with pytest.raises(EffdfError, match=message):
+        run(address)
+
+
+def test_a_killed_worker_costs_only_its_tasks(dask_cluster, wait_for):
+    address, workers = dask_cluster(workers=2)
+    with Client(address, set_as_default=False) as watcher, ThreadPoolExecutor() as pool:
+        watcher.wait_for_workers(2)
+        running = pool.submit(run, address)
+        wait_for(lambda: min(executed(watcher).values()) >= 5)
+        workers[0].kill()
+        assert not running.done()
+        results = running.result()
+        (survivor,) = executed(watcher).values()
+    assert survivor < len(TASKS)
+    assert_equal(results, [WORK(task) for task in TASKS])
+
+
+def test_losing_every_worker_is_an_error_and_not_a_hang(dask_cluster, wait_for):
+    address, (worker,) = dask_cluster(workers=1)
+    with Client(address, set_as_default=False) as watcher, ThreadPoolExecutor() as pool:
+        watcher.wait_for_workers(1)
+        running = pool.submit(run, address, timeout=3)
+        wait_for(lambda: any(executed(watcher).values()))
+        worker.kill()
+        with pytest.raises(EffdfError, match="had no workers"):
+            running.result()

@@ -1,0 +1,83 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy import stats
+
+from effdf import welch_test
+from effdf.study.checks import check_coverage
+from effdf.study.coverage import coverage_cube, critical_value, simulate_scenario
+
+METHODS = ["satterthwaite", "vd2025", "matched", "optimal", "corrected"]
+# In %, from another implementation: by quadrature to two decimals, or by simulation to one.
+KNOWN = {
+    "Two equal components of 1 df": ([97.66, 97.66, 95.16, 95.96, 94.63], 0.005),
+    "Welch n 5 and 5, variances 1:1": ([95.58, 95.58, 95.06, 95.19, 95.00], 0.005),
+    "Welch n 3 and 30, variances 9:1": ([93.81, 91.42, 90.36, 90.64, 92.86], 0.005),
+    "Rubin M 5, 70% missing": ([94.38, 93.79, 93.75, 93.76, 93.94], 0.005),
+    "Jackknife 10 equal zones": ([97.8, 95.0, 95.0, 95.1, 95.0], 0.05),
+    "Jackknife 20 zones, one has 50%": ([95.2, 92.5, 92.5, 92.5, 92.6], 0.05),
+}
+
+
+@pytest.fixture(scope="module")
+def cube(configure):
+    stage = configure().coverage
+    return coverage_cube(
+        {
+            name: simulate_scenario(scenario, stage["seed"], stage["replicates"])
+            for name, scenario in stage["scenarios"].items()
+        }
+    )
+
+
+@pytest.mark.parametrize("name", KNOWN)
+def test_known_coverages(cube, name):
+    known, rounding = KNOWN[name]
+    row = 100 * cube.sel({"scenario": name, "method": METHODS})
+    assert (abs(row.coverage - known) <= 4 * row.coverage_mcse + rounding).all()
+
+
+def test_errors_are_small_and_methods_appear_where_they_apply(cube):
+    assert cube.coverage_mcse.max() < 0.002
+    applies = cube.coverage.sel({"method": "johnson_rust"}).notnull().to_series()
+    assert applies.tolist() == applies.index.str.match("Two|Jackknife").tolist()
+
+
+def test_means_are_checked_against_the_exact_ones(cube):
+    assert check_coverage(cube)["failures"] == 0
+    assert check_coverage(cube.assign(mean_df=cube.mean_df * 1.01))["failures"] > 0
+
+
+def test_coverage_width_and_note_are_those_of_real_welch_tests(cube):
+    rng, runs = np.random.default_rng(0), 200_000
+    result = welch_test(rng.normal(0, 1, (3, runs)), rng.normal(0, 3, (30, runs)))
+    low, high = result.confidence_interval()
+    row = cube.sel({"scenario": "Welch n 3 and 30, variances 1:9", "method": "matched"})
+    ideal = 2 * stats.t.ppf(0.975, float(row.true_df)) * result.se.mean()
+    seen = {
+        "coverage": (low < 0) & (high > 0),
+        "width": (high - low) / ideal,
+        "note_rate": result.note != "",
+    }
+    for name, values in seen.items():
+        assert abs(row[name] - values.mean()) < 4 * np.hypot(row[f"{name}_mcse"], stats.sem(values))
+
+
+def test_the_note_fires_where_intervals_are_short_and_seldom_elsewhere(cube):
+    matched = cube.sel({"method": "matched"}).to_dataframe()
+    balanced = matched[matched.index.str.contains("equal|(?:5 and 5|30 and 30), variances 1:1")]
+    assert (balanced.note_rate < 0.05 + 4 * balanced.note_rate_mcse + 1e-9).all()
+    assert matched.note_rate[matched.coverage < 0.94].min() > 0.4
+
+
+def test_from_7_df_on_the_adjustment_costs_under_one_point():
+    """The evidence for the note's limit of 6 df, at the shares where the cost is greatest."""
+    for share in (0.9, 0.95, 0.99, 0.999):
+        design = {"variances": [share, 1 - share], "dfs": [7, 100], "weights": [1, 1]}
+        result = simulate_scenario({**design, "repeats": [1, 1]}, 0, 10_000)
+        assert 0 < result["satterthwaite"]["coverage"] - result["matched"]["coverage"] < 0.01
+
+
+def test_the_interpolated_quantile_is_scipys():
+    df = np.geomspace(0.15, 1e9, 999)
+    assert_allclose(critical_value(df), stats.t.ppf(0.975, df), rtol=2e-5)

@@ -1,0 +1,62 @@
+import pytest
+import yaml
+
+from effdf import EffdfError
+
+AXIS = {"start": 2, "stop": 3, "count": 9}
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"replicate": 100}, "replicate is not a setting; did you mean replicates"),
+        ({"constants": {**AXIS, "cout": 3}}, "constants: cout is not a setting"),
+        ({"replicates": "many"}, "replicates: must be a number"),
+        ({"replicates": True}, "replicates: must be a number"),
+        ({"replicates": 100.5}, "replicates: "),
+        ({"replicates": 0}, "replicates: "),
+        ({"replicates": "inf"}, "replicates: "),
+        ({"replicates": "1e12"}, "replicates and bounds ask for .* the limit is"),
+        ({"seed": -1}, "seed: "),
+        ({"bounds": []}, "bounds: "),
+        ({"bounds": [[1, 5]]}, "bounds.0.0: "),
+        ({"bounds": [5, 5]}, "bounds.0: "),
+        ({"bounds": [[9000, 9000]]}, "bounds .* the limit is"),
+        ({"constants": {**AXIS, "stop": 1}}, "constants: stop"),
+        ({"constants": {**AXIS, "count": 0}}, "constants.count: "),
+        ({"draws": "fresh"}, "draws: .*'shared' or 'independent'"),
+        ({"shards": 0}, "shards: "),
+        ({"scheduler": "a b; ls"}, "scheduler: must be an address"),
+        ({"scenarios": {}}, "scenarios: "),
+        ({"scenarios": {"x": {"variances": [1, -1], "dfs": 1}}}, "scenarios.x.variances.1: "),
+        ({"scenarios": {"x": {"variances": [1, 1], "dfs": [1, 2, 3]}}}, "x: .*dfs has 3"),
+        ({"scenarios": {"x": {"variances": 1, "dfs": 1}}}, "x: needs from 2"),
+    ],
+)
+def test_a_wrong_setting_is_refused_by_name(configure, changes, message):
+    with pytest.raises(EffdfError, match=message):
+        configure(**changes)
+
+
+def test_text_from_the_command_line_is_converted(configure):
+    settings = configure(replicates="1e5", bounds=[["5", "4"]], scheduler="null")
+    assert (settings.replicates, settings.bounds, settings.scheduler) == (100_000, [(5, 4)], None)
+
+
+def test_a_scenario_is_removed_by_null(configure):
+    scenarios = {"kept": {"variances": [1, 2], "dfs": 3}, "gone": None}
+    assert list(configure(scenarios=scenarios).scenarios) == ["kept"]
+
+
+def test_only_independent_draws_depend_on_the_constants(configure):
+    for draws, same in [("shared", True), ("independent", False)]:
+        before, after = configure(draws=draws), configure(draws=draws, constants=AXIS)
+        assert (before.simulation == after.simulation) == same
+
+
+def test_every_overlay_is_valid_and_every_key_is_documented(configure, root):
+    manual = (root / "config" / "README.md").read_text("utf-8")
+    for path in (root / "config").glob("*.yaml"):
+        settings = configure(**yaml.safe_load(path.read_text("utf-8")))
+        assert path.name in manual
+    assert [key for key, _ in settings if f"`{key}`" not in manual] == []

@@ -1,0 +1,181 @@
+"""One run at the paper's full size, by plain Snakemake in a copy of the checkout."""
+
+import re
+import shutil
+import sys
+from contextlib import contextmanager
+
+import pandas as pd
+import pytest
+import xarray as xr
+from numpy.testing import assert_allclose
+
+from effdf.study import published
+
+AFTER = {"report", "check"}
+AFTER_FIT = {"fit", "tables", "figures", "verdicts", *AFTER}
+
+
+@pytest.fixture(scope="module")
+def project(tmp_path_factory, copy_project):
+    return copy_project(tmp_path_factory.mktemp("full") / "a folder")
+
+
+@pytest.fixture(scope="module")
+def snakemake(project, call):
+    def run(*words, **options):
+        return call(sys.executable, "-m", "snakemake", *words, "-c", 2, cwd=project, **options)
+
+    return run
+
+
+@pytest.fixture(scope="module")
+def terminal(snakemake):
+    return snakemake()
+
+
+@pytest.fixture(scope="module")
+def results(project, terminal):
+    return project / "results"
+
+
+@contextmanager
+def edited(path, change):
+    before = path.read_bytes()
+    path.write_bytes(change(before))
+    try:
+        yield
+    finally:
+        path.write_bytes(before)
+
+
+def test_each_c_opt_is_near_the_published_one(results):
+    ours = pd.read_csv(results / "tables" / "table1_optimal_constant.csv")
+    assert ours.K_max.tolist() == published.table1().K_max.tolist()
+    assert_allclose(ours.c_opt, published.table1().c_opt.astype(float), rtol=0, atol=0.015)
+    assert (abs(ours.c_opt - ours.c_opt_exact) < 4 * ours.c_opt_mcse).all()
+    columns = "K_max nu_max cells degree r2 c_opt c_opt_mcse min_x2 c_opt_exact min_x2_exact"
+    assert list(ours)[:10] == columns.split()
+
+
+def test_tables_2_to_5_agree_within_the_papers_error(results):
+    cube = xr.open_zarr(results / "cubes" / "comparison.zarr")
+    cells = cube[["exact_sd"]].to_dataframe().reset_index()
+    tables = [pd.read_csv(path) for path in sorted(results.glob("tables/table[2-5]*.csv"))]
+    assert [len(table) for table in tables] == [64] * 4
+    for method, table in zip(cube.method.values, tables, strict=True):
+        table = table.merge(cells[cells.method == method])
+        error = (table.exact_sd**2 / published.REPLICATES + table.mcse**2) ** 0.5
+        assert (abs(table.mean_df - table.published) < 4 * error + 0.005).all()
+
+
+def test_the_exact_values_of_table_6(results):
+    table = pd.read_csv(results / "tables" / "table6_discrepancy.csv").round(5)
+    assert table.x2_exact.tolist() == [13.27185, 0.31652, 0.06640, 0.06402, 0.03743]
+    assert table.x2_exact_8x8.drop(2).tolist() == [4.24109, 0.17054, 0.02395, 0.01867]
+
+
+def test_the_verdicts(results):
+    verdicts = pd.read_csv(results / "verdicts.csv", index_col="item")
+    others = verdicts[verdicts.verdict != "reproduced"]
+    minima = [f"table1 min_x2 K_max={n} nu_max={n}" for n in (50, 60, 70, 80, 100)]
+    assert others.index.tolist() == [*minima, "table6 optimal", "text midpoint_C"]
+    assert (others.verdict == "differs").all()
+    assert (others.reason.str.len() > 80).all()
+    assert len(verdicts) == 256 + 20 + 4 + 5
+
+
+def test_the_run_ends_with_its_conclusion(terminal, results):
+    ending = "\n".join(terminal.splitlines()[-8:])
+    assert "278 reproduced, 7 differ" in ending
+    assert "C_opt at (100, 100)" in ending
+    assert str(results / "report.html") in ending
+
+
+def test_cubes_open_plainly_and_describe_themselves(results):
+    for path in results.glob("*/*.zarr"):
+        cube = xr.open_zarr(path)
+        assert {"description", "settings", "effdf_version", "format_version"} <= set(cube.attrs)
+        assert all(variable.attrs["description"] for variable in cube.variables.values())
+    fit = xr.open_zarr(results / "cubes" / "discrepancy.zarr")
+    assert fit.x2.sizes == {"criterion": 2, "K_max": 10, "nu_max": 10, "C": 25}
+    assert (abs(fit.x2 - fit.x2_exact) < 5 * fit.x2_mcse).all()
+
+
+def test_the_report_is_whole_and_needs_no_other_file(results):
+    page = (results / "report.html").read_text("utf-8")
+    assert "278 of the paper’s 285 numbers reproduce; 7 differ" in page
+    assert all(link.startswith(("#", "data:")) for link in re.findall('(?:src|href)="(.*?)"', page))
+    assert page.count("<img ") == len(list(results.glob("figures/*.pdf"))) == 6
+    assert [t.stem for t in results.glob("tables/*.csv") if f'id="{t.stem}"' not in page] == []
+
+
+def test_every_output_is_in_the_map(results):
+    manual = (results / "README.md").read_text("utf-8")
+    outputs = [*results.glob("cubes/*"), *results.glob("tables/*"), *results.glob("figures/*")]
+    assert [path.name for path in outputs if path.stem not in manual] == []
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+def test_the_latex_tables_compile_and_fit_the_page(results, tmp_path, call):
+    shutil.copytree(results / "tables", tmp_path, dirs_exist_ok=True)
+    inputs = "".join(rf"\input{{{path.name}}}\clearpage" for path in tmp_path.glob("*.tex"))
+    document = rf"\documentclass{{article}}\begin{{document}}{inputs}\end{{document}}"
+    (tmp_path / "all.tex").write_text(document)
+    for name in ("all.tex", "table1_optimal_constant.tex"):
+        assert "Overfull" not in call("pdflatex", "-interaction=nonstopmode", name, cwd=tmp_path)
+
+
+def test_snakemakes_own_report(results, snakemake, tmp_path):
+    snakemake("--report", tmp_path / "report.html")
+    assert "figure2_discrepancy.png" in (tmp_path / "report.html").read_text("utf-8")
+
+
+@pytest.fixture
+def planned(snakemake, results):
+    def rules(*words):
+        plan = snakemake("--dry-run", *words)
+        return set(re.findall(r"^(?:local)?rule (\w+):", plan, re.MULTILINE)) - {"study"}
+
+    return rules
+
+
+@pytest.mark.parametrize(
+    ("setting", "rules"),
+    [
+        ("scheduler=tcp://127.0.0.1:1", set()),
+        ("constants={count: 13}", AFTER_FIT),
+        ("scenarios={mine: {variances: [1, 2], dfs: 3}}", {"coverage", "render_coverage", *AFTER}),
+    ],
+)
+def test_a_setting_reruns_only_what_depends_on_it(planned, setting, rules):
+    assert planned("--config", setting) == rules
+
+
+@pytest.mark.parametrize("setting", ["seed=1", "replicates=1e5"])
+def test_the_seed_and_the_replicates_rerun_the_simulation(planned, setting):
+    assert "simulate" in planned("--config", setting)
+
+
+def test_edited_code_reruns_only_its_stage(planned, project):
+    assert planned() == set()
+    with edited(project / "src/effdf/study/kernel.py", lambda code: code + b"\n"):
+        assert "simulate" in planned()
+    with edited(project / "src/effdf/render/paper_figures.py", lambda code: code + b"\n"):
+        assert planned() == {"figures", *AFTER}
+
+
+def test_an_altered_published_value_fails_the_run_and_leaves_the_evidence(
+    project, results, snakemake, tmp_path
+):
+    copy = shutil.copytree(project, tmp_path / "altered")
+    data = copy / "src/effdf/study/published/table6.csv"
+    data.write_text(data.read_text().replace("0.31631", "0.36131"))
+    rules = ["--allowed-rules", "verdicts", "report", "check"]
+    output = snakemake(
+        "results/summary.txt", "-s", copy / "Snakefile", "-d", copy, "-F", *rules, fails=True
+    )
+    message = "The published 0.36131 (table6 vd2025) differs from the exact 0.316515"
+    assert message in output[-1000:]
+    assert message in (copy / "results" / "report.html").read_text("utf-8")
+    assert not (copy / "results" / "summary.txt").exists()

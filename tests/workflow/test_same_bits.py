@@ -1,0 +1,44 @@
+import pytest
+import xarray as xr
+
+from effdf.study import cubes
+
+MOMENTS, COVERAGE = "results/cubes/moments.zarr", "results/cubes/coverage.zarr"
+SMALL = ["--config", "replicates=1e3", "bounds=[[6,4]]"]
+INDEPENDENT = ["draws=independent", "constants={count: 5}"]
+
+
+@pytest.fixture(scope="module")
+def reference(tmp_path_factory, reproduce):
+    folder = tmp_path_factory.mktemp("reference")
+    reproduce(folder, MOMENTS, COVERAGE, "--cores", 1, *SMALL, "shards=1")
+    return folder
+
+
+def test_with_worker_processes(reference, reproduce, bits, tmp_path):
+    reproduce(tmp_path, MOMENTS, COVERAGE, "--cores", 2, *SMALL, "shards=1")
+    assert bits(tmp_path) == bits(reference)
+    assert bits(tmp_path, "coverage") == bits(reference, "coverage")
+
+
+def test_in_three_shards_on_a_running_cluster(reference, reproduce, bits, tmp_path, dask_cluster):
+    address, _ = dask_cluster(workers=2)
+    reproduce(tmp_path, MOMENTS, COVERAGE, *SMALL, "shards=3", f"scheduler={address}")
+    assert bits(tmp_path) == bits(reference)
+    assert bits(tmp_path, "coverage") == bits(reference, "coverage")
+
+
+def test_wider_bounds_leave_existing_cells_unchanged(reference, simulate, configure):
+    narrow = cubes.load(reference / MOMENTS)
+    wide = simulate(configure(replicates=1000, bounds=[[170, 12]]).design)
+    xr.testing.assert_equal(wide.sel(K=narrow.K, nu=narrow.nu), narrow)
+
+
+def test_independent_draws_run_through_every_rule(reproduce, simulate, configure, tmp_path):
+    output = reproduce(tmp_path, "--configfile", "independent", *SMALL, *INDEPENDENT, "shards=3")
+    assert output.index("independent draws: ") < output.index("Shard ")
+    assert "not run" in output[-500:]
+    axis = {"start": 2.0, "stop": 3.2, "count": 5}
+    design = configure(replicates=1000, bounds=[[6, 4]], draws="independent", constants=axis).design
+    xr.testing.assert_equal(cubes.load(tmp_path / MOMENTS), simulate(design))
+    assert (cubes.load(tmp_path / "results/cubes/discrepancy.zarr").r2 < 0.9999).all()
