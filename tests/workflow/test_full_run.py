@@ -120,7 +120,9 @@ def test_every_output_is_in_the_map(results):
 def test_the_latex_tables_compile_and_fit_the_page(results, tmp_path, call):
     shutil.copytree(results / "tables", tmp_path, dirs_exist_ok=True)
     inputs = "".join(rf"\input{{{path.name}}}\clearpage" for path in tmp_path.glob("*.tex"))
-    document = rf"\documentclass{{article}}\begin{{document}}{inputs}\end{{document}}"
+    document = (
+        rf"\documentclass{{article}}\textwidth160mm\begin{{document}}{inputs}\end{{document}}"
+    )
     (tmp_path / "all.tex").write_text(document)
     for name in ("all.tex", "table1_optimal_constant.tex"):
         assert "Overfull" not in call("pdflatex", "-interaction=nonstopmode", name, cwd=tmp_path)

@@ -5,7 +5,6 @@ from effdf.study import cubes
 
 MOMENTS, COVERAGE = "results/cubes/moments.zarr", "results/cubes/coverage.zarr"
 SMALL = ["--config", "replicates=1e3", "bounds=[[6,4]]"]
-INDEPENDENT = ["draws=independent", "constants={count: 5}"]
 
 
 @pytest.fixture(scope="module")
@@ -35,7 +34,11 @@ def test_wider_bounds_leave_existing_cells_unchanged(reference, simulate, config
 
 
 def test_independent_draws_run_through_every_rule(reproduce, simulate, configure, tmp_path):
-    output = reproduce(tmp_path, "--configfile", "independent", *SMALL, *INDEPENDENT, "shards=3")
+    mine = """scenarios={"<i>it's $(touch run) {x}": {variances: [1, 2], dfs: 3}}"""
+    settings = ["--configfile", "independent", *SMALL, "constants={count: 5}", "shards=3", mine]
+    output = reproduce(tmp_path, *settings)
+    page = (tmp_path / "results/report.html").read_text("utf-8")
+    assert "&lt;i&gt;it&#39;s $(touch run) {x}" in page  # a user's text, through shell and HTML
     assert output.index("independent draws: ") < output.index("Shard ")
     assert "not run" in output[-500:]
     axis = {"start": 2.0, "stop": 3.2, "count": 5}

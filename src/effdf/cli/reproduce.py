@@ -4,6 +4,8 @@ import gc
 import hashlib
 from pathlib import Path
 
+import yaml
+
 from effdf.cli.encoding import decode
 from effdf.errors import EffdfError
 
@@ -25,6 +27,11 @@ def _settings_file(name: str, folder: Path) -> Path:
         raise EffdfError(f"there is no settings file {name}")
     raw = path.read_bytes()
     text = decode(raw).encode()
+    try:
+        yaml.safe_load(text)
+    except yaml.YAMLError as error:  # Snakemake would name neither the file nor the line
+        cause = str(error).replace('"<byte string>"', name)
+        raise EffdfError(f"{name} is not valid YAML: {cause}") from None
     if raw != text:
         path = folder / ".snakemake" / f"settings-{hashlib.sha256(text).hexdigest()[:12]}.yaml"
         path.parent.mkdir(parents=True, exist_ok=True)

@@ -14,7 +14,8 @@ MISSING = "–"
 # \@nodocument is \relax only inside a document, so the file serves alone and through \input.
 _LATEX = r"""% Compiles on its own, or through \input in a document. Needs no packages.
 \expandafter\ifx\csname @nodocument\endcsname\relax\def\effdfend{}\else
-\documentclass{article}\begin{document}\def\effdfend{\end{document}}\fi
+\documentclass{article}\textwidth160mm\oddsidemargin0mm
+\begin{document}\def\effdfend{\end{document}}\fi
 \begin{table}
 \centering\scriptsize\setlength{\tabcolsep}{3pt}
 \caption{<caption>}\medskip

@@ -1,0 +1,113 @@
+import csv
+import sys
+
+import pytest
+
+from effdf import effective_df
+from effdf.inference.advice import TOO_SHORT
+from effdf.study.examples import SLEEP
+
+WELCH = "welch --value y --group g"
+SLEEP_CSV = "g,y\n" + "".join(f"{g},{y}\n" for g, sample in enumerate(SLEEP) for y in sample)
+IMPUTATIONS = "estimate,variance\n10,4\n12,5\n11,6\n15,5\n"
+
+
+def test_components_carry_full_precision(effdf):
+    data, exact = "variance,df,weight\n2,10,1\n3,20,2\n", effective_df([2, 3], [10, 20], [1, 2])
+    (row,) = effdf("components", data).rows
+    (text,) = csv.DictReader(effdf("components", data, form="csv").out.splitlines())
+    assert row["df"] == float(text["df"]) == exact
+    assert (row["estimate"], round(row["satterthwaite_df"], 6)) == (8, 29.090909)
+
+
+def test_welch_agrees_with_r(effdf):
+    (row,) = effdf(f"{WELCH} --method satterthwaite", SLEEP_CSV).rows
+    digits = {"statistic": 4, "df": 3, "pvalue": 5, "ci_low": 7, "ci_high": 7}
+    found = [round(row[name], count) for name, count in digits.items()]
+    assert found == [-1.8608, 17.776, 0.07939, -3.3654832, 0.2054832]
+
+
+def test_pool_shows_the_df_that_it_assumed(effdf):
+    (row,) = effdf("pool", IMPUTATIONS).rows
+    assert (round(row["df"], 6), row["complete_df"]) == (17.244898, "Infinity")
+    assert "assumed to be infinite" in effdf("pool", IMPUTATIONS, form="table").out
+    mice = "estimate,se\n-1.5457,0.9723\n-1.428,1.041\n"
+    assert round(effdf("pool --df 23 --method barnard_rubin", mice).rows[0]["df"], 5) == 20.97025
+
+
+@pytest.mark.parametrize(
+    ("file", "value", "design", "expected"),
+    [
+        (
+            "timss2011_g4_aut.csv",
+            "ASMMAT{}",
+            "--weight TOTWGT --zone JKZONE --unit JKREP",
+            [508.31091, 2.616539, 29.12771],
+        ),
+        (
+            "pisa2003_nld.csv.gz",
+            "PV{}MATH",
+            "--weight W_FSTUWT --replicates W_FSTR --fay 0.5",
+            [537.82328, 3.1302, 57.959],
+        ),
+    ],
+)
+def test_survey_on_real_files(effdf, assessment, file, value, design, expected):
+    values = ",".join(value.format(m) for m in range(1, 6))
+    (row,) = effdf(f"survey --value {values} {design}", "", str(assessment(file))).rows
+    assert [row["estimate"], row["se"], row["df"]] == pytest.approx(expected, rel=2e-5)
+
+
+def test_an_undefined_group_has_a_reason_and_the_others_have_answers(effdf):
+    data = "by,g,y\n" + "flat,a,7\nflat,b,9\n" * 2 + "ok,a,1\nok,a,2\nok,b,4\nok,b,9\nok,b,NA\n"
+    outcome = effdf(f"{WELCH} --by by", data)
+    flat, ok = outcome.rows
+    assert (flat["df"], flat["pvalue"], flat["reason"]) == (
+        None,
+        None,
+        "Both samples are constant.",
+    )
+    assert (ok["estimate"], ok["reason"]) == (-5, "")
+    assert "Dropped 1 of 9 rows" in outcome.err
+
+
+@pytest.mark.parametrize("name", ["=1+1", "+A1", "-A1", "@SUM(A1)"])
+def test_a_group_name_never_becomes_a_formula(effdf, name):
+    data = f"{name},variance,df\n{name},1,2\n"
+    lines = effdf("components", data, f"--by={name}", form="csv").out.splitlines()
+    assert [line.split(",")[0] for line in lines] == [f"'{name}"] * 2
+    assert effdf("components", data, f"--by={name}").rows[0][name] == name
+
+
+def test_the_table_prints_the_note_and_no_control_characters(effdf):
+    data = "g,variance,df\n\x1b[31m,3,2\n\x1b[31m,0.03,29\n"
+    text = effdf("components --by g", data, form="table").out
+    assert TOO_SHORT in " ".join(text.split())
+    assert "\x1b" not in text
+
+
+@pytest.mark.parametrize(
+    ("command", "data", "message"),
+    [
+        (WELCH, SLEEP_CSV + "2,1\n", "must have two labels, but has 3"),
+        (f"{WELCH} --method best", SLEEP_CSV, "must be one of satterthwaite"),
+        (f"{WELCH} --level 95", SLEEP_CSV, "between 0 and 1"),
+        ("pool --df 0", IMPUTATIONS, "df is 0"),
+        ("survey --value y --weight g", "g,y\n1,1\n", "either zone and unit, or replicates"),
+        ("components absent.csv", "", "cannot read absent.csv"),
+    ],
+)
+def test_wrong_options_are_explained(effdf, command, data, message):
+    assert message in effdf(command, data).error
+
+
+@pytest.mark.parametrize("command", ["components", "welch", "pool", "survey", "reproduce"])
+def test_help_shows_an_example(effdf, command):
+    assert f"effdf {command}" in effdf(f"{command} --help").out.partition("Example")[2]
+
+
+def test_commands_load_nothing_of_the_workflow(call):
+    log = call(sys.executable, "-X", "importtime", "-m", "effdf", "pool", input=IMPUTATIONS)
+    loaded = {line.split()[-1] for line in log.splitlines() if line.startswith("import time")}
+    assert {"numpy", "effdf.inference.survey"} <= loaded
+    assert not loaded & {"snakemake", "dask", "distributed", "zarr", "matplotlib"}
