@@ -1,6 +1,7 @@
 # Every path here is relative, so the checkout may lie in a folder with spaces in its name.
 PYTHON ?= python3
-CORES ?= all
+CORES = all
+ARGS =
 VENV := .venv/bin/python
 READY := .venv/ready
 LOCK := envs/requirements.lock

@@ -111,6 +111,7 @@ def test_a_saved_form_gives_the_clean_result(effdf, tmp_path, command, form):
         (b"PK\x03\x04 and no more", "no xlsx workbook"),
         (b"$FL2 and no more", "the SPSS file cannot be read"),
         (bytes(range(128)), "not text"),
+        ("g,variance,df\näöü,1,2\n".encode() + b"\xe4,1,2\n", "line 3 is not UTF-8, unlike"),
     ],
 )
 def test_a_wrong_or_ambiguous_file_is_explained(effdf, data, message):
@@ -127,6 +128,13 @@ def test_options_settle_what_is_ambiguous(effdf):
     two = workbook(None, More=DATA.head(3))
     assert "--sheet" in effdf("components", two).error
     assert effdf("components --sheet More", two).rows[0]["components"] == 3
+
+
+def test_groups_that_may_be_mistakes_are_pointed_out(effdf):
+    outcome = effdf("components --by g", "g,variance,df\nage,1,2\nAge.,1,2\nTotal,2,4\n")
+    assert len(outcome.rows) == 3
+    assert "'Age.' and 'age' are kept apart" in outcome.err
+    assert "'Total' is a group like any other" in outcome.err
 
 
 def test_a_file_past_the_limit_is_refused_unread(effdf, tmp_path):

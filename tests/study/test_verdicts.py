@@ -56,7 +56,7 @@ def test_an_altered_published_value_differs_for_no_known_reason(find, item, valu
 
 
 def test_the_papers_error_is_the_spread_of_its_procedure(exact):
-    """Plain means of 10,000 draws are normal to a close approximation, so they are drawn as such."""
+    """Plain means of 10,000 draws are nearly normal, so they are drawn as such."""
     rng, small, runs = np.random.default_rng(0), exact.sel(K=slice(5), nu=slice(5)), 2000
     K, nu, C = small.K.values[:, None], small.nu.values, CONSTANTS[:, None, None]
     R = rng.normal(small["mean"], small.sd / 100, (runs, len(C), 4, 5))

@@ -28,7 +28,7 @@ class Columns(NamedTuple):
     delimiter: str | None  # None if the file has typed cells
 
 
-def _key(name: str) -> str:
+def loose_key(name: str) -> str:
     """Case, spaces and underscores do not tell columns apart."""
     words = unicodedata.normalize("NFKC", name).replace("\u200b", "").replace("_", " ").split()
     key = " ".join(words).casefold()
@@ -37,7 +37,7 @@ def _key(name: str) -> str:
 
 def _position(header: Sequence[str], name: str) -> int | None:
     exact = [i for i, cell in enumerate(header) if cell.strip() == name]
-    found = exact or [i for i, cell in enumerate(header) if _key(cell) == _key(name)]
+    found = exact or [i for i, cell in enumerate(header) if loose_key(cell) == loose_key(name)]
     if len(found) > 1:
         places = " and ".join(str(i + 1) for i in found)
         raise EffdfError(f"columns {places} are both named {name!r}: rename or remove one")
@@ -50,8 +50,8 @@ def _find_header(source: Source, needs: Sequence[Need]) -> tuple[Reading, Sequen
     for reading in readings(source):
         try:
             for number, row in islice(reading.rows, HEADER_WITHIN):
-                keys = set(map(_key, row))
-                absent = [names for names in needs if keys.isdisjoint(map(_key, names))]
+                keys = set(map(loose_key, row))
+                absent = [names for names in needs if keys.isdisjoint(map(loose_key, names))]
                 if not absent:
                     matches.append((number, reading, row))
                     break
@@ -80,7 +80,7 @@ def read_columns(
     names = [*(name for need in needs for name in need), *optional]
     found = {name: _position(header, name) for name in names}
     for cell in header if prefix else ():
-        if match := re.fullmatch(rf"{re.escape(_key(prefix or ''))} ?(\d+)", _key(cell)):
+        if match := re.fullmatch(rf"{re.escape(loose_key(prefix or ''))} ?(\d+)", loose_key(cell)):
             found[f"{prefix}{match[1]}"] = _position(header, match[0])
     places = {name: place for name, place in found.items() if place is not None}
     width = max(i for i, cell in enumerate(header) if cell.strip()) + 1

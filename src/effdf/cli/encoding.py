@@ -1,6 +1,7 @@
 """Decoding text as people's programs save it."""
 
 import codecs
+import re
 import sys
 
 from effdf.errors import EffdfError
@@ -39,6 +40,9 @@ def decode(raw: bytes, encoding: str | None = None) -> str:
             raise EffdfError(
                 f"line {line} is not valid {encoding}: name the file's code page with --encoding"
             ) from None
+    loosely = raw.decode(errors="replace")
+    if len(re.findall("[^\0-\x7f]", loosely)) > 2 * loosely.count("\ufffd"):
+        raise EffdfError(f"line {line} is not UTF-8, unlike the rest: mend it, or give --encoding")
     text = decode(raw, "cp1252")
     print(
         f"Line {line} is not UTF-8, so the file was read as Windows-1252. "

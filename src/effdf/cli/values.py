@@ -1,6 +1,7 @@
 """Turning columns of text into numbers and group labels, without guessing."""
 
 import re
+import sys
 import unicodedata
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
@@ -8,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from effdf.cli.columns import Columns
+from effdf.cli.columns import TOTAL, Columns, loose_key
 from effdf.components import Floats
 from effdf.errors import EffdfError
 
@@ -111,9 +112,21 @@ def _natural(label: str) -> tuple[float, str]:
     return np.inf if value is None or np.isnan(value) else value, label
 
 
+def _point_out_oddities(name: str, groups: list[str]) -> None:
+    """Labels are taken as they stand, so say where that may not be what was meant."""
+    first: dict[str, str] = {}
+    for label in groups:
+        twin = first.setdefault(loose_key(label).rstrip("."), label)
+        if twin != label:
+            print(f"In column {name}, {twin!r} and {label!r} are kept apart.", file=sys.stderr)
+        if TOTAL.fullmatch(label):
+            print(f"In column {name}, {label!r} is a group like any other.", file=sys.stderr)
+
+
 def labels(columns: Columns, name: str) -> pd.Categorical:
     """A column of group names: numbers first, in their order, and then text."""
     cells = columns.text[name].tolist()
     known = {cell: _label(cell) for cell in set(cells)}
     order = sorted({label for label in known.values() if label is not None}, key=_natural)
+    _point_out_oddities(name, order)
     return pd.Categorical([known[cell] for cell in cells], order)
