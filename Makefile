@@ -1,6 +1,6 @@
 # Every path here is relative, so the checkout may lie in a folder with spaces in its name.
 PYTHON ?= python3
-CORES = all
+CORES =
 ARGS =
 VENV := .venv/bin/python
 READY := .venv/ready
@@ -9,7 +9,7 @@ LOCK := envs/requirements.lock
 .PHONY: all install test test-install test-slurm lint bench lock clean
 
 all: $(READY) ## Run the study; ARGS="..." goes to Snakemake
-	@$(VENV) -m effdf reproduce --cores $(CORES) $(ARGS)
+	@$(VENV) -m effdf reproduce . $(if $(CORES),--cores $(CORES)) $(ARGS)
 
 install: $(READY) ## Build .venv from the lock file
 

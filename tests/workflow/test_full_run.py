@@ -128,8 +128,8 @@ def test_the_latex_tables_compile_and_fit_the_page(results, tmp_path, call):
         assert "Overfull" not in call("pdflatex", "-interaction=nonstopmode", name, cwd=tmp_path)
 
 
-def test_snakemakes_own_report(results, snakemake, tmp_path):
-    snakemake("--report", tmp_path / "report.html")
+def test_snakemakes_own_report(project, results, call, tmp_path):
+    call(sys.executable, "-m", "snakemake", "--report", tmp_path / "report.html", cwd=project)
     assert "figure2_discrepancy.png" in (tmp_path / "report.html").read_text("utf-8")
 
 

@@ -15,7 +15,8 @@ def reference(tmp_path_factory, reproduce):
 
 
 def test_with_worker_processes(reference, reproduce, bits, tmp_path):
-    reproduce(tmp_path, MOMENTS, COVERAGE, "--cores", 2, *SMALL, "shards=1")
+    threads = ["--cores", 2, "--set-threads", "simulate=2", "coverage=2"]
+    reproduce(tmp_path, MOMENTS, COVERAGE, *threads, *SMALL, "shards=1")
     assert bits(tmp_path) == bits(reference)
     assert bits(tmp_path, "coverage") == bits(reference, "coverage")
 

@@ -17,10 +17,9 @@ try:
 except EffdfError as error:
     raise WorkflowError(str(error)) from None
 
-SHARDS = [
-    SETTINGS.replicates * sum(t.components for t in s)
-    for s in SETTINGS.design.shards(SETTINGS.shards)
-]
+SHARDS = SETTINGS.design.shards(SETTINGS.shards)
+SHARD_DRAWS = SETTINGS.replicates * max(sum(task.components for task in shard) for shard in SHARDS)
+COVERAGE_DRAWS = 5 * SETTINGS.coverage_work  # the methods cost about four times the draws
 STARTED = time.time()
 ENVIRONMENT = str(WORKFLOW.parent / "envs" / "environment.yaml")
 RUN = "{params.command} 2>&1 | tee {log:q}"
@@ -65,19 +64,22 @@ def paths_by_name(files):
     }
 
 
-def worker_threads(wildcards):
-    """The shards share the cores. With a remote scheduler, a job only waits."""
-    return 1 if SETTINGS.scheduler else max(1, workflow.cores // len(SHARDS))
+def workers(draws):
+    """A job's share of the cores, but at most one for each second of work."""
+    if SETTINGS.scheduler:  # the job only waits
+        return 1
+    cores = workflow.resource_settings.cores or 1  # unset for --rulegraph and the like
+    return max(1, min(cores // len(SHARDS), draws // DRAWS_PER_SECOND))
 
 
 def needs(draws, cells=0):
-    """Memory and run time of a job that makes `draws(wildcards)` variates. A retry gets more."""
+    """Memory and run time of a job that makes `draws` variates. A retry gets more."""
 
     def mem_mb(wildcards, threads, attempt):
         return attempt * math.ceil(600 + 300 * threads + 0.002 * cells)
 
     def runtime(wildcards, threads, attempt):
-        return attempt * math.ceil(5 + 2 * draws(wildcards) / DRAWS_PER_SECOND / threads / 60)
+        return attempt * math.ceil(5 + 2 * draws / DRAWS_PER_SECOND / threads / 60)
 
     return dict(mem_mb=mem_mb, runtime=runtime)
 
@@ -107,7 +109,9 @@ onsuccess:
 
 onerror:
     # Say the cause last, where a user looks. A cluster job has said it only in its log.
-    logs = [path for path in Path("results/logs").rglob("*.log") if path.stat().st_mtime > STARTED]
+    logs = [
+        path for path in Path("results/logs").rglob("*.log") if path.stat().st_mtime > STARTED
+    ]
     texts = [path.read_text(encoding="utf-8", errors="replace") for path in logs]
     for cause in {"".join(f"\n{text}".partition("\nError: ")[1:]) for text in texts}:
         print(cause, file=sys.stderr, end="")

@@ -9,11 +9,9 @@ rule simulate:
     priority: 2
     conda:
         ENVIRONMENT
-    threads: worker_threads
+    threads: workers(SHARD_DRAWS)
     resources:
-        **needs(
-            lambda wildcards: SHARDS[int(wildcards.shard)], SETTINGS.design.cube_size / len(SHARDS)
-        ),
+        **needs(SHARD_DRAWS, SETTINGS.design.cube_size / len(SHARDS)),
     params:
         **job("simulate", {**SETTINGS.simulation, "shards": len(SHARDS)}, dask=True),
     shell:

@@ -9,9 +9,9 @@ rule coverage:
         "results/benchmarks/coverage.tsv"
     conda:
         ENVIRONMENT
-    threads: worker_threads
+    threads: workers(COVERAGE_DRAWS)
     resources:
-        **needs(lambda wildcards: 20 * SETTINGS.coverage_work),
+        **needs(COVERAGE_DRAWS),
     params:
         **job("coverage", SETTINGS.coverage, dask=True),
     shell:

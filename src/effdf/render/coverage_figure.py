@@ -3,6 +3,7 @@
 from itertools import cycle
 
 import numpy as np
+import pandas as pd
 import seaborn as sns
 import xarray as xr
 from matplotlib.figure import Figure
@@ -12,7 +13,7 @@ from effdf.render.style import BLUE, COLOURS, ORANGE, new_figure
 
 def coverage_figure(coverage: xr.Dataset) -> Figure:
     coverage = coverage.sortby(coverage["coverage"].sel({"method": "matched"}))
-    percent = 100 * coverage["coverage"].to_pandas()
+    percent: pd.DataFrame = 100 * coverage["coverage"].to_pandas()
     rows = np.arange(len(percent))
     figure = new_figure(1.4 + 0.2 * len(rows))
     ax, side = figure.subplots(1, 2, sharey=True, width_ratios=[4, 1])

@@ -31,7 +31,7 @@ def density(cube: xr.Dataset) -> Figure:
         ax=ax,
     )
     ax.plot(cube["r"], cube["exact_density"], color="black", linewidth=1, label="Closed form")
-    mean = f"Mean {float(cube['mean']):.5f} ± {float(cube['mcse']):.5f}\n(exactly √2)"
+    mean = f"Mean {float(cube['mean']):.5f} ± {float(cube['mcse']):.5f}"
     ax.axvline(float(cube["mean"]), color=ORANGE, linestyle="--", label=mean)
     ax.set(xlabel="$R = (Z_1^2 + Z_2^2)^2 / (Z_1^4 + Z_2^4)$", ylabel="Density")
     ax.set(xlim=(0.99, 2.01), ylim=(0, 1.05 * heights.max()))
@@ -69,7 +69,7 @@ def relative_bias(comparison: xr.Dataset) -> Figure:
         bias = 100 * comparison["relative_bias"].sel({"method": method}).to_pandas()
         sns.heatmap(bias, norm=norm, cmap="RdBu_r", cbar=False, xticklabels=1, yticklabels=1, ax=ax)
         ax.set(title=METHODS[method].label, xlabel=r"$\nu$", ylabel="$K$")
-        ax.tick_params(labelsize=6, labelrotation=0, length=0)
+        ax.tick_params(labelsize=7, labelrotation=0, length=0)
         ax.invert_yaxis()
     label = "Relative bias of the estimated df (%)"
     figure.colorbar(ax.collections[0], ax=axes, label=label, format="{x:g}", shrink=0.7)
@@ -83,12 +83,12 @@ def optimal_constant(fit: xr.Dataset) -> Figure:
     low, high = (inside.min(), inside.max()) if inside.size else fit["C"].values[[0, -1]]
     for ax, (criterion, title) in zip(axes, CRITERION_TITLES.items(), strict=True):
         values = fit["c_opt"].sel(criterion=criterion).to_pandas()
-        annotations = {"annot": max(values.shape) <= 10, "fmt": ".2f", "annot_kws": {"size": 6}}
+        annotations = {"annot": max(values.shape) <= 10, "fmt": ".2f", "annot_kws": {"size": 7}}
         sns.heatmap(values, vmin=low, vmax=high, cmap="viridis", cbar=False, ax=ax, **annotations)
         for row, column in np.argwhere(values.isna()):
-            ax.text(column + 0.5, row + 0.5, "edge", size=5.5, ha="center", va="center")
+            ax.text(column + 0.5, row + 0.5, "edge", size=7, ha="center", va="center")
         ax.set(title=title, xlabel=NU_MAX, ylabel=K_MAX)
-        ax.tick_params(labelsize=7, labelrotation=0, length=0)
+        ax.tick_params(labelsize=8, labelrotation=0, length=0)
         ax.invert_yaxis()
     figure.colorbar(ax.collections[0], ax=axes, label=C_OPT)
     return figure

@@ -15,7 +15,7 @@ from markupsafe import Markup, escape
 
 from effdf import __version__
 from effdf.render import outcome
-from effdf.render.table import MISSING, Table
+from effdf.render.table import Table, number
 from effdf.study.verdicts import LIMIT
 
 PACKAGES = ("numpy", "scipy", "xarray", "zarr", "distributed", "seaborn")
@@ -67,7 +67,8 @@ def report(
     environment.filters |= {
         "subscripts": _subscripts,
         "in_words": _in_words,
-        "digits": lambda text, count: f"{float(text):.{count}g}" if text else MISSING,
+        "fixed": lambda text: number(float(text or "nan"), 5),
+        "brief": "{:g}".format,
         "setting": lambda value: json.dumps(value, ensure_ascii=False),
     }
     template = Path(__file__).with_suffix(".html.j2").read_text(encoding="utf-8")

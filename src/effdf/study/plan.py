@@ -11,7 +11,7 @@ WIDE_NU = (*range(1, 11), 15, 20, 30, 40, 80, 160)
 WIDE_K = WIDE_NU[1:]
 
 TASK_COMPONENTS = 2000  # an independent task takes cells until their K add up to this
-DRAWS_PER_SECOND = 2e7  # one core, on the slow side; used for estimates only
+DRAWS_PER_SECOND = 20_000_000  # one core, on the slow side; used for estimates only
 
 
 def axes(K_max: int, nu_max: int) -> tuple[list[int], list[int]]:
