@@ -54,4 +54,4 @@ def lines(rounds: int) -> Iterator[Line]:
         works = [survey(records, replicates) for records in (RECORDS, RECORDS // 4)]
         whole, quarter = interleaved(works, 2 * rounds + 1)
         label = f"survey_mean with {name}: time for 4 times the records"
-        yield Line(label, whole / quarter, f"{whole:.3f} s, {quarter:.3f} s", at_most=6)
+        yield Line(label, whole / quarter, f"{whole:.3f} s, {quarter:.3f} s", at_most=5)

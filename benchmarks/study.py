@@ -7,8 +7,8 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from benchmarks.measure import Line, interleaved, peak_megabytes
-from effdf.study.kernel import simulate
-from effdf.study.plan import Task
+from effdf.study.simulation.kernel import simulate
+from effdf.study.simulation.plan import Task
 from effdf.study.streams import stream
 
 REPLICATES = 10_000

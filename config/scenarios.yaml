@@ -3,6 +3,7 @@ scenarios:
   Two equal components of 1 df: {variances: [1, 1], dfs: 1}
 
   # Welch: df n − 1, weights in proportion to 1/n
+  Welch n 3 and 3, variances 9:1: {variances: [9, 1], dfs: 2}
   Welch n 5 and 5, variances 1:1: {variances: [1, 1], dfs: 4}
   Welch n 5 and 5, variances 9:1: {variances: [9, 1], dfs: 4}
   Welch n 30 and 30, variances 1:1: {variances: [1, 1], dfs: 29}
@@ -17,6 +18,7 @@ scenarios:
   Jackknife 20 equal zones: {variances: 1, dfs: 1, repeats: 20}
   Jackknife 75 equal zones: {variances: 1, dfs: 1, repeats: 75}
   Jackknife 125 equal zones: {variances: 1, dfs: 1, repeats: 125}
+  Jackknife 10 zones, one has 75%: {variances: [27, 1], dfs: 1, repeats: [1, 9]}
   Jackknife 20 zones, one has 50%: {variances: [19, 1], dfs: 1, repeats: [1, 19]}
   Jackknife 75 zones, one has 10%: {variances: [74, 9], dfs: 1, repeats: [1, 74]}
   Jackknife 75 zones, one has 25%: {variances: [74, 3], dfs: 1, repeats: [1, 74]}

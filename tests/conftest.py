@@ -10,8 +10,8 @@ import pytest
 import yaml
 from hypothesis import settings
 
-from effdf.study import kernel, moments
 from effdf.study.settings import parse_settings
+from effdf.study.simulation import kernel, moments
 
 ROOT = Path(__file__).parents[1]
 

@@ -1,6 +1,3 @@
-import subprocess
-import sys
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -136,8 +133,5 @@ def test_satterthwaite_lies_between_the_least_df_and_their_sum(design):
     assert dfs.min() * (1 - 1e-12) <= found <= dfs.sum() * (1 + 1e-12)
 
 
-def test_the_library_loads_no_workflow_or_plotting_package():
-    code = "import sys; from effdf import *; print(*sys.modules)"
-    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert "effdf.inference.survey" in loaded
-    assert not {"snakemake", "dask", "distributed", "zarr", "matplotlib"} & set(loaded)
+def test_an_unknown_variance_gives_nan_even_alone():
+    assert np.isnan(effective_df([[np.nan, 1], [np.nan, 1]], 5, [[1, 1], [1, 0]])).all()

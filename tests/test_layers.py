@@ -8,9 +8,10 @@ HOMES = {"dask": "cluster", "distributed": "cluster", "snakemake": "reproduce"}
 def test_imports_point_one_way(root):
     for path in (root / "src" / "effdf").rglob("*.py"):
         imports = re.findall(r"^\s*(?:from|import) ([\w.]+)", path.read_text("utf-8"), re.MULTILINE)
-        own = next((i for i, layer in enumerate(LAYERS) if layer in path.parts[-3:-1]), -1)
+        top = path.relative_to(root / "src" / "effdf").parts[0]
+        own = next((i for i, layer in enumerate(LAYERS) if layer == top), -1)
         below = tuple(f"effdf.{layer}" for layer in LAYERS[own + 1 :])
-        if path.parent.name != "effdf" or not path.stem.startswith("__"):
+        if not top.startswith("__"):
             assert [name for name in imports if name.startswith(below)] == [], path
         assert {HOMES.get(name.partition(".")[0], path.stem) for name in imports} <= {path.stem}
 

@@ -26,8 +26,8 @@ class Method:
     """One estimator. `adjust` maps (ratio, K, ν̄, C) to degrees of freedom."""
 
     label: str
-    shift: int
     adjust: Callable[[Any, Any, Any, Any], Any]
+    shift: int
     constant: Any = None
     needs_unit_dfs: bool = False
 
@@ -38,12 +38,13 @@ class Method:
             other = (dfs > 0) & (dfs != 1) & (K > 1)[..., None]
             refuse("dfs", dfs, other, f"1 for the method of {self.label}")
         with np.errstate(divide="ignore", invalid="ignore"):
-            df = np.where(
-                K == 1, dfs.max(axis=-1), self.adjust(ratio, K, parts.mean_df, self.constant)
-            )
+            df = np.asarray(self.adjust(ratio, K, parts.mean_df, self.constant))
+        if (K == 1).any():
+            unknown = (np.isnan(parts.variances) & (parts.weights > 0)).any(axis=-1)
+            df = np.where((K == 1) & ~unknown, dfs.max(axis=-1), df)
         if (df <= 0).any() and self.constant is not None:
             raise EffdfError(f"constant is {self.constant:g}, which makes the df negative")
-        return np.asarray(df)
+        return df
 
     def estimate(self, parts: Components) -> Floats:
         """The df of checked components; NaN, without a warning, where there are none."""
@@ -56,23 +57,35 @@ class Method:
         return self.adjust((nu + self.shift) * R, K, nu, self.constant)
 
 
+def _satterthwaite(ratio: Any, K: Any, nu: Any, C: None) -> Any:
+    return ratio
+
+
+def _vd2025(Q: Any, K: Any, nu: Any, C: Any) -> Any:
+    """Equation 1 of the paper."""
+    return Q / (1 + C / ((K - 1) * nu))
+
+
 def _von_davier(Q: Any, K: Any, nu: Any, C: Any) -> Any:
     """Equations 2 and 3 of the paper."""
     return Q / (1 + C / (K * nu))
 
 
+def _corrected(Q: Any, K: Any, nu: Any, C: None) -> Any:
+    return Q - 2
+
+
+def _johnson_rust(ratio: Any, K: Any, nu: Any, C: None) -> Any:
+    return (3.16 - 2.77 / np.sqrt(K)) * ratio
+
+
 METHODS = {
-    "satterthwaite": Method("Satterthwaite (1946)", 0, lambda ratio, K, nu, C: ratio),
-    "vd2025": Method("von Davier (2025)", 2, lambda Q, K, nu, C: _von_davier(Q, K - 1, nu, C), 2),
-    "matched": Method("Matched, C = 2.24", 2, _von_davier, 2.24),
-    "optimal": Method("Optimal, C = 2.69", 2, _von_davier, 2.69),
-    "corrected": Method("Corrected, Q − 2", 2, lambda Q, K, nu, C: Q - 2),
-    "johnson_rust": Method(
-        "Johnson and Rust (1992)",
-        0,
-        lambda ratio, K, nu, C: (3.16 - 2.77 / np.sqrt(K)) * ratio,
-        needs_unit_dfs=True,
-    ),
+    "satterthwaite": Method("Satterthwaite (1946)", _satterthwaite, shift=0),
+    "vd2025": Method("von Davier (2025)", _vd2025, shift=2, constant=2),
+    "matched": Method("Matched, C = 2.24", _von_davier, shift=2, constant=2.24),
+    "optimal": Method("Optimal, C = 2.69", _von_davier, shift=2, constant=2.69),
+    "corrected": Method("Corrected, Q − 2", _corrected, shift=2),
+    "johnson_rust": Method("Johnson and Rust (1992)", _johnson_rust, shift=0, needs_unit_dfs=True),
 }
 
 
@@ -140,7 +153,7 @@ def effective_df(
     Notes
     -----
     Through ν̄, the paper's three estimators depend on how each a_k is split into a weight and a
-    variance. They give intervals that are too short when one component with few df dominates.
+    variance. If one component with few df carries most of the sum, they overstate the df.
 
     References
     ----------

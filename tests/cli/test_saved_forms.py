@@ -104,6 +104,7 @@ def test_a_saved_form_gives_the_clean_result(effdf, tmp_path, command, form):
         ("variance,df\n1,0\n", "row 2, column df: '0' must be positive"),
         ("variance,df\n1,5,2\n", "row 2 has 3 fields"),
         ("variance\tdf\n1,234\t3\n", "row 2, column variance: '1,234' could be a decimal"),
+        ('variance,df\n"2,5",3\n1.234,3\n', "row 3, column variance: '1.234' could be a decimal"),
         ("variance;df\n1,5;3\n2.5;3\n", "row 3, column variance: '2.5' is not a number with"),
         ("name,variance,df\na,1,2\nb,1,2\nTotal,2,4\n", "row 4 looks like a summary"),
         ('name,variance,df\n"a,1,2\nb,1,2\nc",3,4\n', "row 2 cannot be read"),
@@ -128,6 +129,21 @@ def test_options_settle_what_is_ambiguous(effdf):
     two = workbook(None, More=DATA.head(3))
     assert "--sheet" in effdf("components", two).error
     assert effdf("components --sheet More", two).rows[0]["components"] == 3
+
+
+def test_typed_numbers_are_never_taken_for_thousands(effdf):
+    stream = io.BytesIO()
+    pd.DataFrame({"variance": ["2,5", 1.234], "df": 3}).to_excel(stream)
+    assert "--decimal" in effdf("components", stream.getvalue()).error
+    assert effdf("components --decimal ,", stream.getvalue()).rows[0]["estimate"] == 2.5 + 1.234
+
+
+def test_na_is_missing_unless_it_may_be_a_name(effdf):
+    data = "n,place,variance,df\n" + "1,EU,1,2\n2,NA,3,2\nNA,AS,5,2\n" * 2
+    assert [row["n"] for row in effdf("components --by n", data).rows] == ["1", "2"]
+    places = effdf("components --by place", data)
+    assert (len(places.rows), "'NA' is a group" in places.err) == (3, True)
+    assert "Dropped 2 of 6" in effdf("welch --value variance --group place", data).err
 
 
 def test_groups_that_may_be_mistakes_are_pointed_out(effdf):

@@ -13,6 +13,7 @@ def test_results_carry_the_note_on_lopsided_designs_only():
     assert pool([1, 9, 4, 7, 2], [3] * 5, df=75).note == TOO_SHORT
     assert jackknife(0, [9] + [1] * 19).note == TOO_SHORT
     assert welch_test(*lopsided, method="satterthwaite").note == ""
+    assert welch_test(Summary(0, 9, 5), Summary(0, 1, 5), method="vd2025").note == ""  # same df
     assert welch_test(Summary(0, 1, 5), Summary(0, 1.5, 5)).note == ""
     assert welch_test(Summary(0, 9, 100), Summary(0, 1, 100)).note == ""  # many df
     assert welch_test(Summary(0, 9, 8), Summary(0, 1, 30)).note == ""  # 7 df are enough

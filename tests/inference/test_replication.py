@@ -82,3 +82,8 @@ def test_contrasts_must_carry_the_variance():
 def test_bad_input(call, message):
     with pytest.raises(EffdfError, match=message):
         call()
+
+
+def test_a_delete_one_jackknife_says_when_its_df_are_too_many():
+    assert "exceed the n − 1" in jackknife(2, [1, 2, 4], design="delete_one").note
+    assert jackknife(2, [1, 2, 4], design="delete_one", method="satterthwaite").df <= 2 + 1e-12

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from scipy import linalg
 
 from effdf import EffdfError, UndefinedWarning, brr, effective_df, jackknife, pool, survey_mean
-from effdf.study.examples import VALUES, synthetic_survey
+from effdf.study.uses.examples import VALUES, synthetic_survey
 
 ZONES = {"weight": "weight", "zone": "zone", "unit": "unit"}
 TIMSS = "timss2011_g4_aut.csv", {"weight": "TOTWGT", "zone": "JKZONE", "unit": "JKREP"}
@@ -129,3 +129,12 @@ def test_invariant_to_scale_and_order(students, seed, value_power, weight_power)
 def test_a_misdescribed_design_is_refused(students, options, message):
     with pytest.raises(EffdfError, match=message):
         survey_mean(students, "pv1", weight="weight", **options)
+
+
+def test_other_kinds_of_replicate_weights_are_refused(students):
+    rng, weight = np.random.default_rng(0), students[["weight"]].to_numpy()
+    pairs = students.filter(regex=r"^(jk|op)\d").to_numpy()
+    for weights in [pairs * rng.normal(1, 0.02, pairs.shape), weight * rng.poisson(1, pairs.shape)]:
+        data = students.join(pd.DataFrame(weights).add_prefix("other"))
+        with pytest.raises(EffdfError, match="not one replicate for each paired zone"):
+            survey_mean(data, "pv1", weight="weight", replicates="other")

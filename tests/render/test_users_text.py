@@ -11,7 +11,7 @@ from effdf.render.coverage_figure import coverage_figure
 from effdf.render.style import write_figures
 from effdf.render.table import to_markdown, with_error, write_tables
 from effdf.render.use_tables import coverage_table
-from effdf.study.coverage import coverage_cube, simulate_scenario
+from effdf.study.uses.coverage import coverage_cube, simulate_scenario
 
 NAMES = ["=1+1", r"[a] \input{x} $b_c^d$ 5% & #1 ~", "<b>|*x*|</b> <rows>", "Größe ν 日本", "*"]
 

@@ -8,8 +8,8 @@ from numpy.testing import assert_equal
 
 from effdf import EffdfError
 from effdf.study.cluster import run_tasks
-from effdf.study.kernel import simulate
-from effdf.study.plan import Task
+from effdf.study.simulation.kernel import simulate
+from effdf.study.simulation.plan import Task
 
 WORK = partial(simulate, seed=1, replicates=50_000)
 TASKS = [Task(nu, (2, 50)) for nu in range(1, 41)]

@@ -52,7 +52,7 @@ def test_shards_from_other_settings_are_refused(finished, reproduce, tmp_path):
 
 
 def test_a_biased_kernel_fails_the_run(copy_project, call, tmp_path):
-    kernel = copy_project(tmp_path) / "src/effdf/study/kernel.py"
+    kernel = copy_project(tmp_path) / "src/effdf/study/simulation/kernel.py"
     kernel.write_text(kernel.read_text("utf-8").replace("(nu / 2,", "(nu / 2.02,"), "utf-8")
     settings = ["--config", "bounds=[[5,5]]", "exact_bound=5"]
     output = call(sys.executable, "-m", "snakemake", "-c2", *settings, cwd=tmp_path, fails=True)

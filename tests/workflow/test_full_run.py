@@ -10,7 +10,7 @@ import pytest
 import xarray as xr
 from numpy.testing import assert_allclose
 
-from effdf.study import published
+from effdf.study.audit import published
 
 AFTER = {"report", "check"}
 AFTER_FIT = {"fit", "tables", "figures", "verdicts", *AFTER}
@@ -161,7 +161,7 @@ def test_the_seed_and_the_replicates_rerun_the_simulation(planned, setting):
 
 def test_edited_code_reruns_only_its_stage(planned, project):
     assert planned() == set()
-    with edited(project / "src/effdf/study/kernel.py", lambda code: code + b"\n"):
+    with edited(project / "src/effdf/study/simulation/kernel.py", lambda code: code + b"\n"):
         assert "simulate" in planned()
     with edited(project / "src/effdf/render/paper_figures.py", lambda code: code + b"\n"):
         assert planned() == {"figures", *AFTER}
@@ -171,7 +171,7 @@ def test_an_altered_published_value_fails_the_run_and_leaves_the_evidence(
     project, results, snakemake, tmp_path
 ):
     copy = shutil.copytree(project, tmp_path / "altered")
-    data = copy / "src/effdf/study/published/table6.csv"
+    data = copy / "src/effdf/study/audit/published/table6.csv"
     data.write_text(data.read_text().replace("0.31631", "0.36131"))
     rules = ["--allowed-rules", "verdicts", "report", "check"]
     output = snakemake(

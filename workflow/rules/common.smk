@@ -8,8 +8,8 @@ import time
 from snakemake.exceptions import WorkflowError
 
 from effdf import EffdfError
-from effdf.study.fingerprint import PACKAGE, fingerprint
-from effdf.study.plan import DRAWS_PER_SECOND
+from effdf.study.runner.fingerprint import PACKAGE, fingerprint
+from effdf.study.simulation.plan import DRAWS_PER_SECOND
 from effdf.study.settings import parse_settings
 
 try:
@@ -45,7 +45,9 @@ def job(name, settings, dask=False):
             wildcards=dict(wildcards.items()),
             cluster=cluster if dask else {},
         )
-        return f"{shlex.join(python())} -m effdf.study.job <<< {shlex.quote(json.dumps(spec))}"
+        return (
+            f"{shlex.join(python())} -m effdf.study.runner.job <<< {shlex.quote(json.dumps(spec))}"
+        )
 
     return dict(code=fingerprint(script), settings=json.dumps(settings).encode(), command=command)
 
@@ -96,7 +98,7 @@ def figure_files(*names):
     return images + expand("results/figures/{name}.pdf", name=names)
 
 
-onstart:
+if workflow.is_main_process:  # a dry run says it too
     print(SETTINGS.design.describe(), file=sys.stderr)
 
 

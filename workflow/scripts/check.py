@@ -1,6 +1,6 @@
 from effdf.errors import EffdfError
 from effdf.render.outcome import problems, read_rows, summary
-from effdf.study.job import Job
+from effdf.study.runner.job import Job
 
 
 def main(job: Job) -> None:

@@ -1,5 +1,5 @@
-from effdf.study.comparison import comparison
-from effdf.study.job import Job
+from effdf.study.analysis.comparison import comparison
+from effdf.study.runner.job import Job
 
 
 def main(job: Job) -> None:

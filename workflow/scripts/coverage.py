@@ -1,9 +1,9 @@
 from functools import partial
 
-from effdf.study.checks import check_coverage, write_checks
+from effdf.study.audit.checks import check_coverage, write_checks
 from effdf.study.cluster import run_tasks
-from effdf.study.coverage import coverage_cube, simulate_scenario
-from effdf.study.job import Job
+from effdf.study.runner.job import Job
+from effdf.study.uses.coverage import coverage_cube, simulate_scenario
 
 
 def main(job: Job) -> None:

@@ -1,5 +1,5 @@
-from effdf.study.density import density
-from effdf.study.job import Job
+from effdf.study.runner.job import Job
+from effdf.study.simulation.density import density
 
 
 def main(job: Job) -> None:

@@ -1,6 +1,6 @@
-from effdf.study.job import Job
-from effdf.study.plan import axes
-from effdf.study.quadrature import exact_grid, growth
+from effdf.study.analysis.quadrature import exact_grid, growth
+from effdf.study.runner.job import Job
+from effdf.study.simulation.plan import axes
 
 
 def main(job: Job) -> None:

@@ -1,7 +1,7 @@
 from effdf.render.table import write_tables
 from effdf.render.use_tables import examples_table
-from effdf.study.examples import examples
-from effdf.study.job import Job
+from effdf.study.runner.job import Job
+from effdf.study.uses.examples import examples
 
 
 def main(job: Job) -> None:

@@ -1,6 +1,6 @@
 from effdf.render import paper_figures as draw
 from effdf.render.style import write_figures
-from effdf.study.job import Job
+from effdf.study.runner.job import Job
 
 
 def main(job: Job) -> None:

@@ -1,5 +1,5 @@
-from effdf.study.discrepancy import discrepancy
-from effdf.study.job import Job
+from effdf.study.analysis.discrepancy import discrepancy
+from effdf.study.runner.job import Job
 
 
 def main(job: Job) -> None:

@@ -1,6 +1,7 @@
-from effdf.study import cubes, moments
-from effdf.study.job import Job
-from effdf.study.plan import Design
+from effdf.study import cubes
+from effdf.study.runner.job import Job
+from effdf.study.simulation import moments
+from effdf.study.simulation.plan import Design
 
 
 def main(job: Job) -> None:

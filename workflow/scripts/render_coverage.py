@@ -2,7 +2,7 @@ from effdf.render.coverage_figure import coverage_figure
 from effdf.render.style import write_figures
 from effdf.render.table import write_tables
 from effdf.render.use_tables import coverage_table
-from effdf.study.job import Job
+from effdf.study.runner.job import Job
 
 
 def main(job: Job) -> None:

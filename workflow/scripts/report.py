@@ -4,7 +4,7 @@ from effdf.render.outcome import read_rows
 from effdf.render.paper_tables import paper_tables
 from effdf.render.report import report
 from effdf.render.use_tables import coverage_table, examples_table
-from effdf.study.job import Job
+from effdf.study.runner.job import Job
 
 
 def main(job: Job) -> None:

@@ -1,9 +1,10 @@
 from functools import partial
 
-from effdf.study import cubes, kernel, moments
+from effdf.study import cubes
 from effdf.study.cluster import run_tasks
-from effdf.study.job import Job
-from effdf.study.plan import Design
+from effdf.study.runner.job import Job
+from effdf.study.simulation import kernel, moments
+from effdf.study.simulation.plan import Design
 
 
 def main(job: Job) -> None:

@@ -1,6 +1,6 @@
 from effdf.render.paper_tables import paper_tables
 from effdf.render.table import write_tables
-from effdf.study.job import Job
+from effdf.study.runner.job import Job
 
 
 def main(job: Job) -> None:

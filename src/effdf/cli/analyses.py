@@ -2,7 +2,7 @@
 
 import sys
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +16,7 @@ from effdf.components import as_components
 from effdf.errors import EffdfError, UndefinedWarning
 from effdf.estimators import METHODS, find_method
 from effdf.inference import imputation
-from effdf.inference.advice import TOO_SHORT, is_lopsided, overshoots
+from effdf.inference.advice import TOO_SHORT, is_lopsided, is_too_short
 from effdf.inference.survey import numbered, survey_mean
 from effdf.inference.welch import welch_test
 
@@ -35,14 +35,15 @@ def _split(names: str) -> list[str]:
 
 
 def _records(
-    columns: Columns, source: Source, rules: Mapping[str, Rule], labels: Sequence[str]
+    columns: Columns, source: Source, rules: Mapping[str, Rule], keys: list[str], *others: str
 ) -> pd.DataFrame:
-    """Numbers and labels, indexed by row number. Says how many rows are incomplete."""
+    """Numbers, subgroups and other labels, by row number. Says how many rows are incomplete."""
+    labels = [*keys, *others]
     if len({*rules, *labels}) < len(rules) + len(labels):
         raise EffdfError("one column cannot serve twice: check the options")
     present = {name: rule for name, rule in rules.items() if name in columns.text}
     data = values.numbers(columns, present, source.decimal)
-    data |= {name: values.labels(columns, name) for name in labels}
+    data |= {name: values.labels(columns, name, name in keys) for name in labels}
     records = pd.DataFrame(data, index=columns.rows, copy=False)
     gaps = records.isna()
     if dropped := gaps.any(axis=1).sum():
@@ -82,15 +83,15 @@ def components(source: Source, by: str, method: str) -> pd.DataFrame:
         row |= {"satterthwaite_df": np.nan, "reason": "The group has no complete row.", "note": ""}
         if len(rows):
             parts = as_components(rows["variance"], rows["df"], rows.get("weight"))
-            df = float(estimator.estimate(parts))
+            df, classical = estimator.estimate(parts), METHODS["satterthwaite"].estimate(parts)
             row |= {
                 "components": int(parts.K),
                 "estimate": float(parts.total),
                 "se": float(np.sqrt(parts.total)),
-                "df": df,
-                "satterthwaite_df": float(METHODS["satterthwaite"].estimate(parts)),
+                "df": float(df),
+                "satterthwaite_df": float(classical),
                 "reason": "The weighted sum of the variances is zero." if np.isnan(df) else "",
-                "note": TOO_SHORT if overshoots(method) and is_lopsided(parts) else "",
+                "note": TOO_SHORT if is_too_short(df, classical, is_lopsided(parts)) else "",
             }
         return pd.DataFrame([row])
 
@@ -102,7 +103,7 @@ def welch(
 ) -> pd.DataFrame:
     keys = _split(by)
     columns = read_columns(source, [[name] for name in (value, group, *keys)])
-    records = _records(columns, source, {value: FINITE}, [group, *keys])
+    records = _records(columns, source, {value: FINITE}, keys, group)
     names = list(records.dropna()[group].cat.remove_unused_categories().cat.categories)
     if len(names) != 2:
         first = ", ".join(
@@ -123,6 +124,8 @@ def pool(source: Source, by: str, method: str, level: float, df: float | None) -
     needs = [["estimate"], ["variance", "se"], *([key] for key in keys)]
     columns = read_columns(source, needs, optional=["df"])
     spread = "variance" if "variance" in columns.text else "se"
+    if {"variance", "se"} <= set(columns.text):
+        print("The column variance is used, and se is not.", file=sys.stderr)
     rules = {"estimate": FINITE, spread: NONNEGATIVE} | ({"df": POSITIVE} if df is None else {})
 
     def analyse(rows: pd.DataFrame) -> pd.DataFrame:
@@ -147,15 +150,12 @@ def survey(
     keys, scores = _split(by), _split(value)
     rules = {**dict.fromkeys(scores, FINITE), design.weight: NONNEGATIVE}
     rules |= {design.unit: BINARY} if design.unit else {}
-    labels = [*keys, design.zone] if design.zone and design.zone not in keys else keys
-    columns = read_columns(source, [[name] for name in (*rules, *labels)], prefix=design.replicates)
+    zone = [design.zone] if design.zone and design.zone not in keys else []
+    needs = [[name] for name in (*rules, *keys, *zone)]
+    columns = read_columns(source, needs, prefix=design.replicates)
     if design.replicates is not None:
         rules |= dict.fromkeys(numbered(design.replicates, columns.text), NONNEGATIVE)
-    if design.zone:  # unlike a group, a zone is never called NA
-        zones = columns.text[design.zone]
-        zones[np.isin(np.strings.lower(zones), list(values.MISSING))] = ""
-    records = _records(columns, source, rules, labels)
+    records = _records(columns, source, rules, keys, *zone)
     with warnings.catch_warnings(action="ignore", category=UndefinedWarning):
-        return survey_mean(records, scores, by=keys, method=method, **design._asdict()).to_frame(
-            level
-        )
+        result = survey_mean(records, scores, by=keys, method=method, **design._asdict())
+    return result.to_frame(level)

@@ -73,12 +73,12 @@ def _bytes(path: str) -> bytes:
     return raw
 
 
-def _cell(value: object) -> str:
-    """A typed cell as text, with every digit."""
+def _cell(value: object, decimal: str | None) -> str:
+    """A typed cell as text, with every digit and with the mark by which it will be read."""
     if value is None or value != value:
         return ""
     if isinstance(value, float):
-        return str(int(value)) if value.is_integer() else repr(value)
+        return str(int(value)) if value.is_integer() else repr(value).replace(".", decimal or ".")
     return str(value)
 
 
@@ -100,14 +100,14 @@ def _text_rows(raw: bytes, delimiter: str) -> Rows:
         raise EffdfError(f"row {line} cannot be read ({error}): check its quotes") from None
 
 
-def _workbook(raw: bytes, sheet: str | None) -> list[Reading]:
+def _workbook(raw: bytes, sheet: str | None, decimal: str | None) -> list[Reading]:
     import openpyxl
 
     def rows(name: str) -> Rows:
         book[name].reset_dimensions()  # some programs record a wrong size
         try:
             for number, row in enumerate(book[name].iter_rows(values_only=True), start=1):
-                yield number, [_cell(value) for value in row]
+                yield number, [_cell(value, decimal) for value in row]
         except Exception as error:
             raise EffdfError(f"the sheet {name!r} is damaged: {error}") from None
 
@@ -125,7 +125,7 @@ def _workbook(raw: bytes, sheet: str | None) -> list[Reading]:
     return [Reading(rows(name), sheet=name) for name in names if sheet in (None, name)]
 
 
-def _spss(raw: bytes, encoding: str | None) -> Rows:
+def _spss(raw: bytes, encoding: str | None, decimal: str | None) -> Rows:
     """Values that the file declares missing come out empty. Row 1 is the first case."""
     import pyreadstat
 
@@ -135,16 +135,16 @@ def _spss(raw: bytes, encoding: str | None) -> Rows:
         raise EffdfError(f"the SPSS file cannot be read: {error}") from None
     yield 0, list(columns)
     for number, row in enumerate(zip(*columns.values(), strict=True), start=1):
-        yield number, [_cell(value) for value in row]
+        yield number, [_cell(value, decimal) for value in row]
 
 
 def readings(source: Source) -> list[Reading]:
     """The ways in which the file might be read. Its content decides its format, not its name."""
     raw = _bytes(source.path)
     if raw.startswith(b"PK\x03\x04"):
-        return _workbook(raw, source.sheet)
+        return _workbook(raw, source.sheet, source.decimal)
     if raw.startswith((b"$FL2", b"$FL3")):
-        return [Reading(_spss(raw, source.encoding))]
+        return [Reading(_spss(raw, source.encoding, source.decimal))]
     if raw.startswith(b"\xd0\xcf\x11\xe0"):
         raise EffdfError("the file is an old or encrypted Excel workbook: save it as xlsx or CSV")
     text = decode(raw, source.encoding).rstrip("\x1a")

@@ -3,7 +3,7 @@
 import re
 import sys
 import unicodedata
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +13,8 @@ from effdf.cli.columns import TOTAL, Columns, loose_key
 from effdf.components import Floats
 from effdf.errors import EffdfError
 
-MISSING = {"", ".", "na", "n/a", "#n/a", "nan", "null", "none", "<na>"}
+NO_LABEL = {".", "na", "n/a", "#n/a", "nan", "null", "<na>"}
+MISSING = {"", "none", *NO_LABEL}
 OTHER_MARK = {".": ",", ",": "."}
 _SPELLINGS = str.maketrans({"−": "-", "∞": "inf", **dict.fromkeys("\u00a0\u202f\u2009'’", " ")})
 _FORMS = {
@@ -53,24 +54,34 @@ def _cite(columns: Columns, name: str, where: Any) -> str:
     return f"row {columns.rows[i]}, column {name}: {columns.text[name][i]!r:.60}"
 
 
-def _decimal_mark(columns: Columns, names: list[str]) -> str:
-    """The mark that some cell proves. Only numbers like 1,234 can be read both ways."""
-    usual = {";": ",", "\t": None, "|": None}.get(columns.delimiter or ",", ".")
-    doubt = None
+def _marked(columns: Columns, names: list[str], marks: str) -> Iterator[tuple[str, str, str]]:
+    """Each cell that holds one of `marks`: its column, its text, and the marks that can read it."""
     for name in names:
         text = columns.text[name]
-        for cell in text[(np.strings.find(text, ".") >= 0) | (np.strings.find(text, ",") >= 0)]:
-            marks = [mark for mark in _FORMS if _read(cell, mark) is not None]
-            if len(marks) == 1:
-                return marks[0]
-            if marks and cell != "." and doubt is None and not (usual and usual in cell):
-                doubt = _cite(columns, name, text == cell)
-    if doubt:
-        raise EffdfError(
-            f"{doubt} could be a decimal or a number of thousands. "
-            "Name the decimal mark with --decimal . or --decimal ,"
-        )
-    return usual or "."
+        holds = np.any([np.strings.find(text, mark) >= 0 for mark in marks], axis=0)
+        for cell in text[holds & (text != ".")]:
+            yield name, cell, "".join(mark for mark in _FORMS if _read(cell, mark) is not None)
+
+
+def _decimal_mark(columns: Columns, names: list[str]) -> str:
+    """The mark that some cell proves, or else the one that is usual with the delimiter.
+
+    A number like 1,234 can be read both ways. It is taken for thousands only if the proof and the
+    usual mark agree, or if another cell, like 1,234.5, shows that the file separates thousands.
+    """
+    usual = {";": ",", "\t": None, "|": None}.get(columns.delimiter or ",", ".")
+    proven = next((fits for *_, fits in _marked(columns, names, ".,") if len(fits) == 1), None)
+    mark = proven or usual
+    if proven is None or proven != usual:
+        cells = list(_marked(columns, names, OTHER_MARK[mark] if mark else ".,"))
+        doubts = [(name, cell) for name, cell, fits in cells if len(fits) == 2]
+        if doubts and not any(fits == mark for *_, fits in cells):
+            name, cell = doubts[0]
+            raise EffdfError(
+                f"{_cite(columns, name, columns.text[name] == cell)} could be a decimal or a "
+                "number of thousands. Name the decimal mark with --decimal . or --decimal ,"
+            )
+    return mark or "."
 
 
 def _column(columns: Columns, name: str, mark: str) -> Floats:
@@ -102,7 +113,7 @@ def numbers(columns: Columns, rules: Mapping[str, Rule], mark: str | None) -> di
 
 
 def _label(cell: str) -> str | None:
-    """One spelling for a label, however its file stored it: 1.0 is 1, and only blank is missing."""
+    """One spelling for a label, however its file stored it: 1.0 is 1."""
     whole = re.fullmatch(r"(-?\d+)[.,]0{1,2}", cell)
     return whole[1] if whole else unicodedata.normalize("NFC", cell) or None
 
@@ -119,14 +130,21 @@ def _point_out_oddities(name: str, groups: list[str]) -> None:
         twin = first.setdefault(loose_key(label).rstrip("."), label)
         if twin != label:
             print(f"In column {name}, {twin!r} and {label!r} are kept apart.", file=sys.stderr)
-        if TOTAL.fullmatch(label):
+        if TOTAL.fullmatch(label) or label.lower() in NO_LABEL:
             print(f"In column {name}, {label!r} is a group like any other.", file=sys.stderr)
 
 
-def labels(columns: Columns, name: str) -> pd.Categorical:
-    """A column of group names: numbers first, in their order, and then text."""
+def labels(columns: Columns, name: str, is_subgroup: bool) -> pd.Categorical:
+    """A column of group names: numbers first, in their order, and then text.
+
+    NA may be a place. It is missing among numbers, and beside two or more samples or zones.
+    """
     cells = columns.text[name].tolist()
     known = {cell: _label(cell) for cell in set(cells)}
-    order = sorted({label for label in known.values() if label is not None}, key=_natural)
+    names = {label for label in known.values() if label is not None}
+    sure = {label for label in names if label.lower() not in NO_LABEL}
+    if all(_natural(label)[0] < np.inf for label in sure) or (len(sure) > 1 and not is_subgroup):
+        known, names = {cell: label for cell, label in known.items() if label in sure}, sure
+    order = sorted(names, key=_natural)
     _point_out_oddities(name, order)
-    return pd.Categorical([known[cell] for cell in cells], order)
+    return pd.Categorical([known.get(cell) for cell in cells], order)

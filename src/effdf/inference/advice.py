@@ -3,8 +3,7 @@
 import numpy as np
 from scipy.special import betainc
 
-from effdf.components import Components, Mask
-from effdf.estimators import METHODS
+from effdf.components import Components, Floats, Mask
 
 FEW_DF = 6
 LIMITED_DF = 30
@@ -15,9 +14,9 @@ TOO_SHORT = (
 )
 
 
-def overshoots(method: str) -> bool:
-    """Whether a method raises Satterthwaite's df, as each adjustment does."""
-    return method in METHODS and method != "satterthwaite"
+def is_too_short(df: Floats, satterthwaite_df: Floats, lopsided: Mask) -> Mask:
+    """Whether the note applies: the design is lopsided, and the method has raised the df."""
+    return np.asarray(lopsided & (df > satterthwaite_df * (1 + 1e-9)))
 
 
 def is_lopsided(parts: Components) -> Mask:

@@ -14,6 +14,7 @@ from effdf.inference.replication import Sampling, brr_sampling, check_fay, jackk
 Codes = NDArray[np.intp]
 
 MOVED = 0.25  # a jackknife weight that changes by less has only been re-adjusted
+MOST_ZONES = 4  # in one record; triplets and a second stage of sampling give more than one
 ROUNDED = 1e-4  # a half-sample weight that changes by less has only been rounded
 
 
@@ -59,21 +60,23 @@ def from_weights(
 ) -> Replication:
     """Read the design off the direction in which each replicate moves each record's weight."""
     check_fay(fay or 0)
-    moves = np.empty((len(weight), len(columns)), dtype=np.int8)
+    moves = np.empty((len(columns), len(weight)), dtype=np.int8)
     drift, typical = np.zeros(len(weight)), []
+    threshold = MOVED if fay is None else ROUNDED
     for r, column in enumerate(columns):
         change = column / weight - 1
-        moves[:, r] = np.sign(change) * (abs(change) > (MOVED if fay is None else ROUNDED))
+        up, down = change > threshold, change < -threshold
+        np.subtract(up, down, out=moves[r], dtype=np.int8)
         drift += change
-        typical.append(np.median(abs(change[moves[:, r] != 0])) if moves[:, r].any() else np.nan)
-    unit, distinct = pd.factorize(np.array([row.tobytes() for row in moves], dtype=object))
+        typical.append(np.median(abs(change[up | down])) if moves[r].any() else np.nan)
+    unit, distinct = pd.factorize(np.array([row.tobytes() for row in moves.T.copy()], dtype=object))
     patterns = np.array([np.frombuffer(row, dtype=np.int8) for row in distinct])
 
     def totals(values: Floats) -> Floats:
         return np.column_stack([np.bincount(group, column * values, size) for column in columns])
 
     if fay is None:
-        _check_jackknife(patterns, drift)
+        _check_jackknife(np.count_nonzero(patterns, axis=1)[unit], drift, len(columns))
         return Replication(
             totals, jackknife_sampling, _any_by(group, size, unit, patterns != 0), unit
         )
@@ -87,19 +90,28 @@ def from_weights(
     return Replication(totals, lambda d: brr_sampling(d, signs, fay), present, unit)
 
 
-def _check_jackknife(patterns: NDArray[np.int8], drift: Floats) -> None:
-    """The sum of squares is the variance only if each zone has one replicate."""
-    moved = np.count_nonzero(patterns, axis=1)
-    if patterns.shape[1] > 1 and (moved == patterns.shape[1]).any():
+def _check_jackknife(moved: Codes, drift: Floats, replicates: int) -> None:
+    """The sum of squares is the variance only if each zone has one replicate.
+
+    For each record, `moved` counts the replicates that reweight it and `drift` sums the changes.
+    """
+    if replicates > 1 and (moved == replicates).any():
         raise EffdfError(
             "every replicate reweights the same records, as in BRR: give Fay's factor "
             "(0 for classical BRR, 0.5 in PISA)"
         )
-    if moved.any() and abs(drift).max() < MOVED:
-        raise EffdfError(
-            "the replicate weights average to the full weights, so they are not one replicate for "
-            "each paired zone: give the zones and units instead, or use `jackknife`"
-        )
+    if not moved.any():
+        return
+    if np.median(moved[moved > 0]) > MOST_ZONES:
+        cause = "reweight each record many times, as in a bootstrap"
+    elif np.quantile(abs(drift[moved > 0]), 0.75) < MOVED:
+        cause = "average to the full weights"
+    else:
+        return
+    raise EffdfError(
+        f"the replicate weights {cause}, so they are not one replicate for each paired zone: "
+        "give the zones and units instead, or use `jackknife`"
+    )
 
 
 def _strata(patterns: NDArray[np.int8]) -> Floats:

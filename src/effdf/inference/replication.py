@@ -1,6 +1,7 @@
 """The jackknife and balanced repeated replication (section 7.1 of the paper)."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,11 +19,15 @@ from effdf.components import (
 )
 from effdf.errors import EffdfError
 from effdf.estimators import find_method
+from effdf.inference.advice import LIMITED_DF
 from effdf.inference.result import Result, infer
 from effdf.inference.spread import magnitude, mean_and_sd
 
 DESIGNS = ("paired", "delete_one")
 ROUNDING = 1e-14  # a deviation this small, relative to the estimate, is no deviation
+TOO_MANY = (
+    "The df exceed the n − 1 that n delete-one replicates have, so the interval is too short."
+)
 NO_VARIATION = "The replicates do not vary, so the sampling variance cannot be estimated."
 
 
@@ -145,7 +150,8 @@ def jackknife(
     Notes
     -----
     As in the paper, each square counts as one independent df. The n squares of a delete-one
-    jackknife have only n − 1 between them, which matters if n is small.
+    jackknife have only n − 1 between them, which matters if n is small. With n up to 30, the
+    result has a note if its df exceed that.
 
     Examples
     --------
@@ -162,12 +168,12 @@ def jackknife(
         if design != "paired" or sides[0].shape != sides[1].shape:
             raise EffdfError("complements needs the design 'paired' and the shape of replicates")
     if design == "paired":
-        sampling = jackknife_sampling(*sides)
-    else:
-        mean, _, n = mean_and_sd(sides[0])
-        sampling = jackknife_sampling((sides[0] - mean[..., None]) * np.sqrt((n - 1) / n))
-        sampling = sampling._replace(counted=np.ones_like(sampling.counted))
-    return sampling.infer(full, method, constant, alternative)
+        return jackknife_sampling(*sides).infer(full, method, constant, alternative)
+    mean, _, n = mean_and_sd(sides[0])
+    sampling = jackknife_sampling((sides[0] - mean[..., None]) * np.sqrt((n - 1) / n))
+    sampling = sampling._replace(counted=np.ones_like(sampling.counted))
+    result = sampling.infer(full, method, constant, alternative)
+    return replace(result, _notes={TOO_MANY: (result.df > n - 1 + 1e-9) & (n <= LIMITED_DF)})
 
 
 def brr(

@@ -13,7 +13,7 @@ from scipy.special import stdtr, stdtrit
 from effdf.components import Components, Floats
 from effdf.errors import EffdfError, UndefinedWarning
 from effdf.estimators import METHODS
-from effdf.inference.advice import TOO_SHORT, is_lopsided, overshoots
+from effdf.inference.advice import TOO_SHORT, is_lopsided, is_too_short
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -83,9 +83,8 @@ class Result:
 
     @cached_property
     def note(self) -> Any:
-        notes = dict(self._notes)
-        if overshoots(self.method):
-            notes[TOO_SHORT] = reduce(np.logical_or, map(is_lopsided, self._stages))
+        lopsided = reduce(np.logical_or, map(is_lopsided, self._stages))
+        notes = {**self._notes, TOO_SHORT: is_too_short(self.df, self.satterthwaite_df, lopsided)}
         defined = ~np.isnan(self.df)
         return join_texts({text: on & defined for text, on in notes.items()}, np.shape(self.df))
 

@@ -11,7 +11,7 @@ from matplotlib.ticker import LogLocator, NullFormatter
 
 from effdf.estimators import METHODS
 from effdf.render.style import BLUE, C_OPT, CRITERION_TITLES, K_MAX, NU_MAX, ORANGE, new_figure
-from effdf.study import published
+from effdf.study.audit import published
 
 
 def density(cube: xr.Dataset) -> Figure:

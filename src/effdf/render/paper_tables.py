@@ -7,9 +7,9 @@ import xarray as xr
 
 from effdf.estimators import METHODS
 from effdf.render.table import MISSING, Grid, Table, number, with_error
-from effdf.study import published
-from effdf.study.comparison import PAPER_METHODS, VARIANTS
-from effdf.study.plan import TABLE_K, TABLE_NU
+from effdf.study.analysis.comparison import PAPER_METHODS, VARIANTS
+from effdf.study.audit import published
+from effdf.study.simulation.plan import TABLE_K, TABLE_NU
 
 Bounds = Sequence[Sequence[int]]
 
@@ -30,8 +30,8 @@ def _optima_grid(data: pd.DataFrame, paper: pd.DataFrame | None = None) -> Grid:
         {
             "K_max, ν_max": f"({row.K_max}, {row.nu_max})",
             "Cells": str(row.cells),
-            "Degree": str(row.degree),
-            "R²": number(row.r2, 4),
+            "Degree, our fit": str(row.degree),
+            "R², our fit": number(row.r2, 4),
             "C_opt, simulated": "at the edge"
             if row.at_edge
             else with_error(row.c_opt, row.c_opt_mcse, 4),
@@ -43,10 +43,10 @@ def _optima_grid(data: pd.DataFrame, paper: pd.DataFrame | None = None) -> Grid:
     )
     if paper is not None:
         printed = data[["K_max", "nu_max"]].merge(paper, how="left").fillna(MISSING)
-        ours.insert(6, "Min X², published", printed["min_x2"])
-        ours.insert(4, "C_opt, published", printed["c_opt"])
-        ours.insert(4, "R², published", printed["r2"])
-        ours.insert(3, "Degree, published", printed["degree"])
+        twins = {"degree": "Degree", "r2": "R²", "c_opt": "C_opt", "min_x2": "Min X²"}
+        for column, heading in twins.items():
+            place = next(i for i, name in enumerate(ours) if name.startswith(heading))
+            ours.insert(place, f"{heading}, published", printed[column])
     return Grid(list(ours), ours.to_numpy().tolist())
 
 
@@ -54,7 +54,7 @@ def table1(fit: xr.Dataset, bounds: Bounds) -> Table:
     data = _optima(fit, "relative", bounds)
     caption = (
         "Each squared deviation is divided by (K ν)², which is the criterion that the paper's "
-        f"table follows. K starts at 2, so there are (K_max − 1) × ν_max cells. {NOISE}"
+        f"table follows. The cells are K = 2 to K_max by ν = 1 to ν_max. {NOISE}"
     )
     grids = _optima_grid(data), _optima_grid(data, published.table1())
     return Table("table1_optimal_constant", "Table 1. The optimal constant", caption, data, *grids)

@@ -16,7 +16,7 @@ from markupsafe import Markup, escape
 from effdf import __version__
 from effdf.render import outcome
 from effdf.render.table import Table, number
-from effdf.study.verdicts import LIMIT
+from effdf.study.audit.verdicts import LIMIT
 
 PACKAGES = ("numpy", "scipy", "xarray", "zarr", "distributed", "seaborn")
 ITEM_WORDS = {
@@ -74,6 +74,7 @@ def report(
     template = Path(__file__).with_suffix(".html.j2").read_text(encoding="utf-8")
     return environment.from_string(template).render(
         verdicts=verdicts,
+        in_text=[row for row in verdicts if row["item"].startswith("text")],
         counts=outcome.counts(verdicts),
         problems=outcome.problems(verdicts, checks),
         optimum=outcome.optimum(table1),

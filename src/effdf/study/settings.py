@@ -15,7 +15,7 @@ from pydantic import (
 )
 
 from effdf.errors import EffdfError
-from effdf.study.plan import Design, scenario_replicates
+from effdf.study.simulation.plan import Design, scenario_replicates
 
 MAX_DRAWS = 10**13  # about 80 times the paper's literal design
 MAX_CELLS = 5 * 10**6  # 20 times; the joined cube then takes 1 GB

@@ -67,6 +67,10 @@ class Design(NamedTuple):
         return len(self.Ks) * len(self.nus) * max(len(self.fresh_for), 1)
 
     @property
+    def cells(self) -> int:
+        return sum(len(task.Ks) for task in self.tasks())
+
+    @property
     def work(self) -> int:
         """The number of variates drawn."""
         return self.replicates * sum(task.components for task in self.tasks())
@@ -94,11 +98,10 @@ class Design(NamedTuple):
         return [shard for shard in shards if shard]
 
     def describe(self) -> str:
-        cells = sum(len(task.Ks) for task in self.tasks())
         minutes = self.work / DRAWS_PER_SECOND / 60
         time = f"up to about {minutes:,.0f} minutes" if minutes >= 2 else "under two minutes"
         return (
-            f"The simulation has {cells:,} cells of {self.replicates:,} replicates with "
+            f"The simulation has {self.cells:,} cells of {self.replicates:,} replicates with "
             f"{'independent' if self.fresh_for else 'shared'} draws: "
             f"{self.work:.1e} variates, or {time} of one core."
         )

@@ -7,7 +7,7 @@ import pandas as pd
 
 from effdf.inference.survey import survey_mean
 from effdf.inference.welch import welch_test
-from effdf.study.comparison import PAPER_METHODS
+from effdf.study.analysis.comparison import PAPER_METHODS
 from effdf.study.streams import stream
 
 # Extra hours of sleep under two drugs: Cushny and Peebles (1905), as given by Student (1908).

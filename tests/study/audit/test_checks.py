@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from effdf.study.checks import check_density, check_moments, exact_control_sd
-from effdf.study.density import density
-from effdf.study.plan import Design, axes
-from effdf.study.quadrature import exact_grid
+from effdf.study.analysis.quadrature import exact_grid
+from effdf.study.audit.checks import check_density, check_moments, exact_control_sd
+from effdf.study.simulation.density import density
+from effdf.study.simulation.plan import Design, axes
 
 
 @pytest.fixture(scope="module")
@@ -15,15 +15,23 @@ def exact():
 
 @pytest.mark.parametrize(("fresh_for", "bias"), [((), 1e-5), ((2.0, 3.0), 1e-3)])
 def test_a_small_planted_bias_fails_the_check(simulate, exact, fresh_for, bias):
-    moments = simulate(Design(0, 10_000, 5, 5, fresh_for))
-    assert check_moments(moments, exact)["failures"] == 0
+    design = Design(0, 10_000, 5, 5, fresh_for)
+    moments = simulate(design)
+    assert check_moments(moments, exact, design.cells)["failures"] == 0
     moments["mean"] *= 1 + bias
-    assert check_moments(moments, exact)["failures"] > 0
+    assert check_moments(moments, exact, design.cells)["failures"] > 0
+
+
+def test_a_lost_cell_fails_the_check(simulate, exact):
+    design = Design(0, 100, 5, 5)
+    moments = simulate(design)
+    moments["mean"].loc[{"K": 3, "nu": 2}] = np.nan
+    assert check_moments(moments, exact, design.cells)["failures"] == 1
 
 
 def test_correct_runs_pass_at_the_fewest_replicates_allowed(simulate, exact):
-    runs = (simulate(Design(seed, 100, 5, 5)) for seed in range(100))
-    assert sum(check_moments(moments, exact)["failures"] for moments in runs) == 0
+    designs = [Design(seed, 100, 5, 5) for seed in range(100)]
+    assert sum(check_moments(simulate(d), exact, d.cells)["failures"] for d in designs) == 0
 
 
 def test_the_exact_sd_of_the_control_variate_is_the_simulated_one(simulate, exact):

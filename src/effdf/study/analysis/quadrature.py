@@ -9,7 +9,7 @@ from scipy.optimize import minimize_scalar
 from effdf.components import Floats
 from effdf.estimators import with_constant
 from effdf.exact import equal_moments
-from effdf.study.criterion import CRITERIA, rectangle, terms
+from effdf.study.analysis.criterion import CRITERIA, rectangle, terms
 from effdf.study.labels import labelled
 
 LADDER = (2, 3, 4, 5, 7, 10, 15, *range(20, 101, 10), 150, 200, 300, 500, 700, 1000, 2000)

@@ -4,7 +4,7 @@ import hashlib
 import re
 from pathlib import Path
 
-PACKAGE = Path(__file__).parents[1]
+PACKAGE = Path(__file__).parents[2]
 _IMPORT = re.compile(r"^\s*from effdf\.([\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
 
 

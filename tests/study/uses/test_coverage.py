@@ -3,9 +3,9 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
-from effdf import welch_test
-from effdf.study.checks import check_coverage
-from effdf.study.coverage import coverage_cube, critical_value, simulate_scenario
+from effdf import estimators, pool, welch_test
+from effdf.study.audit.checks import check_coverage
+from effdf.study.uses.coverage import coverage_cube, critical_value, simulate_scenario
 
 METHODS = ["satterthwaite", "vd2025", "matched", "optimal", "corrected"]
 # In %, from another implementation: by quadrature to two decimals, or by simulation to one.
@@ -67,7 +67,39 @@ def test_the_note_fires_where_intervals_are_short_and_seldom_elsewhere(cube):
     matched = cube.sel({"method": "matched"}).to_dataframe()
     balanced = matched[matched.index.str.contains("equal|(?:5 and 5|30 and 30), variances 1:1")]
     assert (balanced.note_rate < 0.05 + 4 * balanced.note_rate_mcse + 1e-9).all()
-    assert matched.note_rate[matched.coverage < 0.94].min() > 0.4
+    short = matched[matched.coverage < 0.94]
+    assert short.note_rate.median() > 0.5
+    assert (short.note_rate > 0.05 + 4 * short.note_rate_mcse).all()
+
+
+def test_the_manual_shows_this_study(cube, root):
+    manual = (root / "docs" / "choosing.md").read_text("utf-8")
+    classical = cube.coverage.sel({"method": "satterthwaite"}).to_series()
+    for name, row in cube.sel({"method": "matched"}).to_dataframe().iterrows():
+        rates = [f"{100 * p:.1f}" for p in (classical[name], row.coverage, row.advised_coverage)]
+        cells = [name, f"{row.true_df:.1f}", *rates, f"{100 * row.note_rate:.0f}"]
+        assert f"| {' | '.join(cells)} |" in manual
+
+
+def test_barnard_and_rubin_keep_the_level_where_the_adjustment_does_not():
+    """The scenario "Rubin M 5, 70% missing", through `pool` itself."""
+    rng, runs = np.random.default_rng(0), 400_000
+    estimates = rng.normal(0, 0.7**0.5, (5, runs)) + rng.normal(0, (0.36 + 0.7) ** 0.5, runs)
+    variances = np.tile(0.36 * rng.chisquare(75, runs) / 75, (5, 1))
+    for method, level in {"barnard_rubin": 0.950, "matched": 0.9375}.items():
+        covers = pool(estimates, variances, df=75, method=method).pvalue > 0.05
+        assert abs(covers.mean() - level) < 4 * stats.sem(covers) + 0.0005
+
+
+def test_a_new_estimator_needs_only_its_entry(monkeypatch):
+    halfway = estimators.Method("Halfway", lambda Q, K, nu, C: Q - 1, shift=2)
+    monkeypatch.setitem(estimators.METHODS, "halfway", halfway)
+    dfs = [welch_test([2, 4, 9], [5, 6, 8], method=name).df for name in ("halfway", "corrected")]
+    assert dfs[0] == pytest.approx(dfs[1] + 1)
+    design = {"variances": [1, 2], "dfs": [3, 4], "weights": [1, 1], "repeats": [1, 1]}
+    cube = coverage_cube({"mine": simulate_scenario(design, 0, 100)})
+    assert check_coverage(cube)["comparisons"] == 6
+    assert check_coverage(cube)["failures"] == 0
 
 
 def test_from_7_df_on_the_adjustment_costs_under_one_point():

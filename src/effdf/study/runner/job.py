@@ -1,4 +1,4 @@
-"""Runs one script of the workflow: `python -m effdf.study.job`, with the job as JSON on stdin.
+"""Runs one script of the workflow, as `python -m`, with the job as JSON on standard input.
 
 Snakemake's `script:` does not quote the interpreter's path, so it fails in a folder with a space.
 """

@@ -10,15 +10,16 @@ from scipy.special import ndtr, stdtrit
 from effdf.components import Components, Floats
 from effdf.estimators import METHODS
 from effdf.exact import expected_df
-from effdf.inference.advice import is_lopsided, overshoots
+from effdf.inference.advice import is_lopsided, is_too_short
 from effdf.study.labels import labelled
-from effdf.study.plan import scenario_replicates
+from effdf.study.simulation.plan import scenario_replicates
 from effdf.study.streams import block_sizes, stream
 
 Scenario = Mapping[str, Sequence[float]]
 
 LEVEL = 0.95
 BLOCK_VARIATES = 200_000
+AVERAGED = ("mean_df", "coverage", "note_rate", "advised_coverage", "width", "ideal_width")
 DESCRIPTIONS = {
     "true_df": "Satterthwaite's formula at the true variances",
     "mean_df": "simulated mean of the estimated df",
@@ -49,21 +50,28 @@ def critical_value(df: Floats) -> Floats:
 
 
 def _replicates(drawn: Components, methods: Sequence[str], true_df: Floats) -> Floats:
-    """Over (method, quantity, replicate), for components whose true sum is 1."""
-    se = np.sqrt(drawn.total)
-    lopsided = is_lopsided(drawn)
+    """Over (method, quantity of `AVERAGED`, replicate), for components whose true sum is 1."""
+    se, lopsided = np.sqrt(drawn.total), is_lopsided(drawn)
     dfs = {name: METHODS[name].estimate(drawn) for name in methods}
     widths = {name: critical_value(df) * se for name, df in dfs.items()}
     # The numerator is normal and independent of se, so its part is known and need not be drawn.
     covers = {name: 2 * ndtr(width) - 1 for name, width in widths.items()}
-    rows = []
+    rows, ideal_width = [], critical_value(true_df) * se
     for name in methods:
-        noted = lopsided & overshoots(name)
+        noted = is_too_short(dfs[name], dfs["satterthwaite"], lopsided)
         advised = np.where(noted, covers["satterthwaite"], covers[name])
-        rows.append(
-            [dfs[name], covers[name], noted, advised, widths[name], critical_value(true_df) * se]
-        )
+        rows.append([dfs[name], covers[name], noted, advised, widths[name], ideal_width])
     return np.array(rows)
+
+
+def _summary(means: Floats, covariance: Floats) -> dict[str, float]:
+    """Each of `AVERAGED` with its error. The last two, the widths, are reported as their ratio."""
+    *_, width, ideal = means
+    gradients = np.eye(len(means))[:-1]
+    gradients[-1, -2:] = 1 / ideal, -width / ideal**2
+    errors = np.sqrt(np.einsum("qi,ij,qj->q", gradients, covariance, gradients).clip(0))
+    values = dict(zip(AVERAGED, [*means[:-2], width / ideal], strict=False))
+    return values | {f"{name}_mcse": error for name, error in zip(values, errors, strict=True)}
 
 
 def simulate_scenario(
@@ -78,7 +86,8 @@ def simulate_scenario(
     methods = [name for name, m in METHODS.items() if not m.needs_unit_dfs or (dfs == 1).all()]
 
     rng, replicates = stream(seed, *subject), scenario_replicates(len(dfs), replicates)
-    sums, products = np.zeros((len(methods), 6)), np.zeros((len(methods), 6, 6))
+    sums = np.zeros((len(methods), len(AVERAGED)))
+    products = np.zeros((*sums.shape, len(AVERAGED)))
     for size in block_sizes(replicates, BLOCK_VARIATES // len(dfs)):
         drawn = np.array([rng.chisquare(df, size) for df in dfs]).T * (truth.variances / dfs)
         values = _replicates(truth._replace(variances=drawn), methods, true_df)
@@ -87,16 +96,13 @@ def simulate_scenario(
 
     results = {}
     for name, mean, product in zip(methods, sums / replicates, products / replicates, strict=True):
-        covariance = (product - np.outer(mean, mean)) / (replicates - 1)
-        row = {"true_df": true_df, "exact_df": expected_df(*truth, method=name)}
-        row["replicates"] = replicates
-        for i, key in enumerate(["mean_df", "coverage", "note_rate", "advised_coverage"]):
-            row |= {key: mean[i], f"{key}_mcse": np.sqrt(max(covariance[i, i], 0))}
-        row["width"] = width = mean[4] / mean[5]
-        spread = covariance[4, 4] - 2 * width * covariance[4, 5] + width**2 * covariance[5, 5]
-        row["width_mcse"] = np.sqrt(max(spread, 0)) / mean[5]
-        row["max_df"] = METHODS[name].from_ratio((dfs + METHODS[name].shift).sum(), truth)
-        results[name] = {key: float(row[key]) for key in DESCRIPTIONS}
+        method = METHODS[name]
+        results[name] = _summary(mean, (product - np.outer(mean, mean)) / (replicates - 1)) | {
+            "true_df": float(true_df),
+            "exact_df": expected_df(*truth, method=name),
+            "max_df": float(method.from_ratio((dfs + method.shift).sum(), truth)),
+            "replicates": replicates,
+        }
     return results
 
 

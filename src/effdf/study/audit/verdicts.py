@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from effdf.study import published
-from effdf.study.comparison import GRIDS, PAPER_METHODS, VARIANTS
-from effdf.study.paper_error import Error, optimum_errors, x2_error
-from effdf.study.published import item
+from effdf.study.analysis.comparison import GRIDS, PAPER_METHODS, VARIANTS
+from effdf.study.audit import published
+from effdf.study.audit.paper_error import Error, optimum_errors, x2_error
+from effdf.study.audit.published import item
 
 LIMIT = 4  # standard deviations; a sound paper then keeps all its numbers 98 times in 100
 UNEXPLAINED = "No known reason."
@@ -20,8 +20,8 @@ UNEXPLAINED = "No known reason."
 class Claim(NamedTuple):
     """A published number, and what we know of it."""
 
-    item: str
-    published: str
+    item: str = ""
+    published: str = ""
     simulated: float = np.nan
     mcse: float = np.nan
     exact: float = np.nan
@@ -96,10 +96,12 @@ def _text(density: xr.Dataset, largest: Claim) -> Iterator[Claim]:
         density, "mean", "mcse", "exact_mean", "exact_sd", "draws"
     )
     error = sd / np.sqrt(draws)
-    constant = Claim("", "", matching(mean), 3 * mcse, matching(exact), Error(3 * error))
+    constant = Claim(
+        simulated=matching(mean), mcse=3 * mcse, exact=matching(exact), error=Error(3 * error)
+    )
     known = {
-        "mean_R": Claim("", "", mean, mcse, exact, Error(error)),
-        "midpoint_C": Claim("", "", exact=matching((1 + 2) / 2), error=Error(0)),
+        "mean_R": Claim(simulated=mean, mcse=mcse, exact=exact, error=Error(error)),
+        "midpoint_C": Claim(exact=matching((1 + 2) / 2), error=Error(0)),
         "matched_C": constant,
         "matched_C_in_full": constant,
         "optimal_C": largest,

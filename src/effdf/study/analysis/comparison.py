@@ -7,10 +7,10 @@ import numpy as np
 import xarray as xr
 
 from effdf.estimators import METHODS
-from effdf.study.batches import leave_one_out, standard_error
-from effdf.study.criterion import terms
+from effdf.study.analysis.criterion import terms
 from effdf.study.labels import labelled
-from effdf.study.plan import TABLE_K, TABLE_NU, WIDE_K, WIDE_NU
+from effdf.study.simulation.batches import leave_one_out, standard_error
+from effdf.study.simulation.plan import TABLE_K, TABLE_NU, WIDE_K, WIDE_NU
 
 PAPER_METHODS = ("satterthwaite", "vd2025", "matched", "optimal")  # Tables 2 to 5, in order
 # Table 6 has C = 2.25 where Table 4 has C = 2.24, so both are evaluated.

@@ -10,9 +10,9 @@ import xarray as xr
 from numpy.polynomial.polynomial import polyder, polyval
 
 from effdf.estimators import Method, with_constant
-from effdf.study import polynomial
-from effdf.study.criterion import cell_weights, terms
-from effdf.study.published import REPLICATES
+from effdf.study.analysis import polynomial
+from effdf.study.analysis.criterion import cell_weights, terms
+from effdf.study.audit.published import REPLICATES
 
 # The paper gives the range of C, but not how many values it tried.
 CONSTANTS = np.linspace(2.0, 3.2, 25)

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from effdf.study.plan import WIDE_K, WIDE_NU, Design
+from effdf.study.simulation.plan import WIDE_K, WIDE_NU, Design
 
 
 @given(

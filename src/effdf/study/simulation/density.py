@@ -5,8 +5,8 @@ import xarray as xr
 
 from effdf.components import Floats
 from effdf.exact import equal_moments
-from effdf.study.kernel import BLOCK, ratios
 from effdf.study.labels import labelled
+from effdf.study.simulation.kernel import BLOCK, ratios
 from effdf.study.streams import block_sizes, stream
 
 DRAWS = 4_000_000

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 import xarray as xr
 
-from effdf.study.kernel import BATCHES, Moments, concatenate
 from effdf.study.labels import labelled
-from effdf.study.plan import Design, Task
+from effdf.study.simulation.kernel import BATCHES, Moments, concatenate
+from effdf.study.simulation.plan import Design, Task
 
 DESCRIPTIONS = {
     "mean": "simulated mean of R; NaN in cells that the study does not need",

@@ -1,7 +1,7 @@
 import pytest
 
-from effdf.study.fingerprint import sources
-from effdf.study.job import Job, run
+from effdf.study.runner.fingerprint import sources
+from effdf.study.runner.job import Job, run
 
 SCRIPT = """
 def main(job):

@@ -4,10 +4,10 @@ from numpy.polynomial import Polynomial
 from numpy.testing import assert_allclose
 
 from effdf import expected_df
-from effdf.study import polynomial
-from effdf.study.discrepancy import discrepancy
-from effdf.study.plan import Design, axes
-from effdf.study.quadrature import exact_grid, growth
+from effdf.study.analysis import polynomial
+from effdf.study.analysis.discrepancy import discrepancy
+from effdf.study.analysis.quadrature import exact_grid, growth
+from effdf.study.simulation.plan import Design, axes
 
 C = tuple(np.linspace(2, 3.2, 13))
 X = np.linspace(-1, 1, 25)

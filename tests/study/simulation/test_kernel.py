@@ -5,8 +5,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from effdf import effective_df
 from effdf.estimators import METHODS, with_constant
 from effdf.exact import equal_moments
-from effdf.study.kernel import BLOCK, ratios, simulate
-from effdf.study.plan import Task
+from effdf.study.simulation.kernel import BLOCK, ratios, simulate
+from effdf.study.simulation.plan import Task
 from effdf.study.streams import block_sizes, stream
 
 KS = (2, 3, 7, 20)

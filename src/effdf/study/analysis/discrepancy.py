@@ -6,11 +6,11 @@ import numpy as np
 import xarray as xr
 from numpy.polynomial.polynomial import polyval
 
-from effdf.study import polynomial
-from effdf.study.batches import leave_one_out, standard_error
-from effdf.study.criterion import CRITERIA, x2_surface
+from effdf.study.analysis import polynomial
+from effdf.study.analysis.criterion import CRITERIA, x2_surface
+from effdf.study.analysis.quadrature import OPTIMUM, exact_optimum
 from effdf.study.labels import labelled
-from effdf.study.quadrature import OPTIMUM, exact_optimum
+from effdf.study.simulation.batches import leave_one_out, standard_error
 
 DESCRIPTIONS = {
     "x2": "X² from the simulated means",

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from effdf.study.plan import Task
+from effdf.study.simulation.plan import Task
 from effdf.study.streams import block_sizes, stream
 
 BLOCK = 10_000  # replicates at a time: four vectors of this length stay in the L2 cache

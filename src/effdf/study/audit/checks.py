@@ -12,21 +12,25 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from effdf.study.kernel import harmonic_mean
+from effdf.study.simulation.kernel import harmonic_mean
 
 ALPHA = 1e-5
 QUADRATURE_ERROR = 1e-11  # generous bound on the relative error of E[R] and E[R²]
 
 
-def _check(name: str, simulated: xr.DataArray, exact: Any, tolerance: Any) -> dict[str, Any]:
-    """One row of evidence: the comparison that came closest to its tolerance, or passed it most."""
+def _check(
+    name: str, count: int, simulated: xr.DataArray, exact: Any, tolerance: Any
+) -> dict[str, Any]:
+    """One row of evidence, with the worst of `count` comparisons. One that is NaN has failed."""
     used = abs(simulated - exact) / tolerance
-    where = dict(zip(used.dims, np.unravel_index(np.nanargmax(used), used.shape), strict=True))
+    where = dict(
+        zip(used.dims, np.unravel_index(used.fillna(0).values.argmax(), used.shape), strict=True)
+    )
     worst = xr.Dataset({"simulated": simulated, "exact": exact, "tolerance": tolerance}).isel(where)
     return {
         "check": name,
-        "comparisons": int(used.count()),
-        "failures": int((used > 1).sum()),
+        "comparisons": count,
+        "failures": count - int((used <= 1).sum()),
         "worst": " ".join(f"{dim}={worst[dim].item()}" for dim in used.dims),
         **{str(key): float(value) for key, value in worst.items()},
     }
@@ -46,25 +50,27 @@ def exact_control_sd(exact: xr.Dataset) -> xr.DataArray:
     return (variance + QUADRATURE_ERROR * exact["mean"] ** 2) ** 0.5
 
 
-def check_moments(moments: xr.Dataset, exact: xr.Dataset) -> dict[str, Any]:
+def check_moments(moments: xr.Dataset, exact: xr.Dataset, cells: int) -> dict[str, Any]:
     """For skewed data the sample sd is too small in one tail, and the true sd in the other."""
     true_sd = exact["sd"] if "C" in moments.dims else exact_control_sd(exact)
     error = np.maximum(moments["sd"], true_sd) / np.sqrt(int(moments["batch_size"].sum()))
-    tolerance = _limit(int(moments["mean"].count())) * error
-    return _check("mean of R in each cell", moments["mean"], exact["mean"], tolerance)
+    tolerance = _limit(cells) * error
+    return _check("mean of R in each cell", cells, moments["mean"], exact["mean"], tolerance)
 
 
 def check_density(density: xr.Dataset) -> dict[str, Any]:
     cell = density[["mean", "exact_mean", "mcse"]].expand_dims(K=[2], nu=[1])
-    return _check("mean of Figure 1", cell["mean"], cell["exact_mean"], _limit(1) * cell["mcse"])
+    return _check("mean of Figure 1", 1, cell["mean"], cell["exact_mean"], _limit(1) * cell["mcse"])
 
 
 def check_coverage(coverage: xr.Dataset) -> dict[str, Any]:
     """The empirical Bernstein bound, which holds for any bounded quantity however skewed."""
-    log = np.log(4 * int(coverage["mean_df"].count()) / ALPHA)
+    simulated, exact = coverage["mean_df"], coverage["exact_df"]
+    count = int(coverage["replicates"].count())
+    log = np.log(4 * count / ALPHA)
     rare = 7 * log * coverage["max_df"] / (3 * (coverage["replicates"] - 1))
     tolerance = np.sqrt(2 * log) * coverage["mean_df_mcse"] + rare
-    return _check("mean df in each scenario", coverage["mean_df"], coverage["exact_df"], tolerance)
+    return _check("mean df in each scenario", count, simulated, exact, tolerance)
 
 
 def write_checks(checks: list[dict[str, Any]], path: Path) -> None:

@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
 
-from effdf.study.comparison import VARIANTS, comparison
-from effdf.study.density import density
-from effdf.study.discrepancy import discrepancy
-from effdf.study.paper_error import CONSTANTS, optimum_errors, x2_error
-from effdf.study.plan import WIDE_K, WIDE_NU, Design, axes
-from effdf.study.quadrature import exact_grid
-from effdf.study.verdicts import UNEXPLAINED, claims, judge
+from effdf.study.analysis.comparison import VARIANTS, comparison
+from effdf.study.analysis.discrepancy import discrepancy
+from effdf.study.analysis.quadrature import exact_grid
+from effdf.study.audit.paper_error import CONSTANTS, optimum_errors, x2_error
+from effdf.study.audit.verdicts import UNEXPLAINED, claims, judge
+from effdf.study.simulation.density import density
+from effdf.study.simulation.plan import WIDE_K, WIDE_NU, Design, axes
 
 BOUNDS = [(5, 5), (7, 3)]
 

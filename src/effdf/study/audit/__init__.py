@@ -1,0 +1,1 @@
+"""The published numbers and our simulations, each held against the exact values."""

@@ -1,0 +1,1 @@
+"""Running one script of the workflow, and knowing when its code has changed."""

@@ -1,0 +1,1 @@
+"""The simulated means of R: which cells, the kernel, and their cube."""

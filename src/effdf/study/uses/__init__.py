@@ -1,0 +1,1 @@
+"""The estimators in use: the coverage study and the worked examples."""
