@@ -8,8 +8,10 @@ from statistics import median
 from typing import NamedTuple
 
 # A new process starts with its parent's peak size, so a small parent does the measuring.
-_PARENT = """import resource, subprocess, sys
-subprocess.run(sys.argv[1:], check=True)
+_PARENT = """import os, resource, subprocess, sys
+if hasattr(os, "sched_setaffinity"):
+    os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[: int(sys.argv[1])])
+subprocess.run(sys.argv[2:], check=True)
 print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"""
 
 
@@ -39,9 +41,12 @@ def interleaved(works: Sequence[Callable[[], object]], rounds: int) -> list[floa
     return [median(column) for column in zip(*times, strict=True)]
 
 
-def peak_megabytes(*arguments: str) -> float:
-    """Run Python, and give the largest resident size of it or of any process that it started."""
-    command = [sys.executable, "-c", _PARENT, sys.executable, *arguments]
+def peak_megabytes(*arguments: str, cores: int = 1) -> float:
+    """Run Python, and give the largest resident size of it or of any process that it started.
+
+    On Linux they are all held to `cores`, so that no thread can borrow a spare one.
+    """
+    command = [sys.executable, "-c", _PARENT, str(cores), sys.executable, *arguments]
     result = subprocess.run(command, capture_output=True, text=True)
     if result.returncode:
         sys.exit(f"{result.stdout}{result.stderr}\nThat run failed.")

@@ -43,7 +43,7 @@ def variates() -> None:
 def run(peaks: list[float], cores: int, *settings: str) -> None:
     with TemporaryDirectory() as folder:
         options = ["--cores", str(cores), *(["--config", *settings] if settings else [])]
-        peaks.append(peak_megabytes("-m", "effdf", "reproduce", folder, *options))
+        peaks.append(peak_megabytes("-m", "effdf", "reproduce", folder, *options, cores=cores))
 
 
 def lines(rounds: int) -> Iterator[Line]:

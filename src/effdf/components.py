@@ -31,15 +31,17 @@ class Components(NamedTuple):
     @property
     def counted_dfs(self) -> Floats:
         """The df, with 0 for a component that has no weight."""
+        if self.weights.all():
+            return np.broadcast_arrays(self.dfs, self.weights)[0]
         return np.where(self.weights > 0, self.dfs, 0.0)
 
     @property
     def mean_df(self) -> Floats:
         """The weighted mean df, Σ w_k ν_k / Σ w_k."""
         with np.errstate(invalid="ignore"):
-            weights = self.weights / self.weights.max(axis=-1, keepdims=True)
-            terms = np.where(np.isinf(self.counted_dfs), np.inf, weights * self.dfs)
-            return np.asarray(np.nansum(terms, axis=-1) / weights.sum(axis=-1))
+            dfs, weights = self.counted_dfs, self.weights / self.weights.max(axis=-1, keepdims=True)
+            mean = (weights * dfs).sum(axis=-1) / weights.sum(axis=-1)
+            return np.where(np.isinf(dfs).any(axis=-1), np.inf, mean)
 
     @property
     def shares(self) -> Floats:

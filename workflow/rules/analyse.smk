@@ -7,7 +7,7 @@ rule exact:
         "results/logs/exact.log",
     benchmark:
         "results/benchmarks/exact.tsv"
-    priority: 1
+    priority: 2
     localrule: True
     conda:
         ENVIRONMENT
@@ -28,7 +28,7 @@ rule fit:
         "results/logs/fit.log",
     benchmark:
         "results/benchmarks/fit.tsv"
-    priority: 1
+    priority: 2
     localrule: True
     conda:
         ENVIRONMENT
@@ -47,7 +47,7 @@ rule compare:
         cube=directory("results/cubes/comparison.zarr"),
     log:
         "results/logs/compare.log",
-    priority: 1
+    priority: 2
     localrule: True
     conda:
         ENVIRONMENT

@@ -1,4 +1,5 @@
 # The checked settings, and what every rule needs to run its script.
+# The rules' priorities start the longest chains first, and keep short jobs to fill the last gaps.
 
 import json
 import math

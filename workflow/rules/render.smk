@@ -43,7 +43,7 @@ rule figures:
         ),
     log:
         "results/logs/figures.log",
-    priority: 1
+    priority: 2
     localrule: True
     conda:
         ENVIRONMENT

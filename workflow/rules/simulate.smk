@@ -6,7 +6,7 @@ rule simulate:
         "results/logs/simulate/{shard}.log",
     benchmark:
         "results/benchmarks/simulate/{shard}.tsv"
-    priority: 2
+    priority: 3
     conda:
         ENVIRONMENT
     threads: workers(SHARD_DRAWS)
@@ -26,7 +26,7 @@ rule join:
         cube=directory("results/cubes/moments.zarr"),
     log:
         "results/logs/join.log",
-    priority: 1
+    priority: 2
     localrule: True
     conda:
         ENVIRONMENT
@@ -42,7 +42,7 @@ rule density:
         cube=directory("results/cubes/density.zarr"),
     log:
         "results/logs/density.log",
-    priority: 1
+    priority: 2
     localrule: True
     conda:
         ENVIRONMENT

@@ -7,6 +7,7 @@ rule coverage:
         "results/logs/coverage.log",
     benchmark:
         "results/benchmarks/coverage.tsv"
+    priority: 1
     conda:
         ENVIRONMENT
     threads: workers(COVERAGE_DRAWS)
@@ -27,6 +28,7 @@ rule render_coverage:
         figures=figure_files("coverage"),
     log:
         "results/logs/render_coverage.log",
+    priority: 1
     localrule: True
     conda:
         ENVIRONMENT

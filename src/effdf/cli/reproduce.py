@@ -1,5 +1,6 @@
 """`effdf reproduce`: a call of Snakemake on the workflow that ships with the package."""
 
+import atexit
 import gc
 import hashlib
 from pathlib import Path
@@ -71,4 +72,5 @@ def run_snakemake(folder: Path, words: list[str]) -> None:
     gc.set_threshold(200_000)  # imports make many objects and no garbage
     from snakemake.cli import main
 
+    atexit.register(gc.freeze)  # spares the interpreter a last collection
     main(_arguments(folder, words))
