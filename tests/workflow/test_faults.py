@@ -64,12 +64,16 @@ def test_a_biased_kernel_fails_the_run(copy_project, call, tmp_path):
     ("words", "message"),
     [
         (["--config", "replicate=5"], "did you mean replicates?"),
+        (["--config", "replicates", "500"], "but got 'replicates'"),
+        (["--config=C=2.5"], "but got 'C=2.5'"),
+        (["--configfile", "empty.yaml"], "empty.yaml holds no settings"),
         (["--configfile", "absent.yaml"], "there is no settings file absent.yaml"),
         (["--configfile", "broken.yaml"], "broken.yaml"),
     ],
 )
 def test_bad_settings_stop_the_run_before_any_job(reproduce, tmp_path, words, message):
     (tmp_path / "broken.yaml").write_text("bounds: [[5, 5]\nseed: 1")
+    (tmp_path / "empty.yaml").touch()
     assert message in reproduce(".", *words, cwd=tmp_path, fails=True)
     assert not (tmp_path / "results").exists()
 

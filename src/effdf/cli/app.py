@@ -182,8 +182,8 @@ def reproduce(
 ) -> None:
     """Run the study into DIR/results (by default, ./results).
 
-    Options go to Snakemake. The files that ship with effdf can be named without a path:
-    --configfile quick, independent or exact1000, and --profile slurm.
+    Options come after DIR, and go to Snakemake. The files that ship with effdf can be named
+    without a path: --configfile quick, independent or exact1000, and --profile slurm.
 
     \b
     Example:

@@ -3,6 +3,7 @@
 import atexit
 import gc
 import hashlib
+import re
 from pathlib import Path
 
 import yaml
@@ -17,6 +18,7 @@ BUNDLE = _PACKAGE / "bundle" if (_PACKAGE / "bundle").is_dir() else _PACKAGE.par
 CLUSTER = ("--profile", "--workflow-profile", "--executor")
 CORES = ("--cores", "-c", "--jobs", "-j", *CLUSTER)
 DETAIL = ("--dry", "-n", "--print", "-p", "--verbose", "--quiet", "-q", *CLUSTER)
+SETTING = re.compile(r"[a-zA-Z_][\w-]*\w=")  # anything else gives a traceback in Snakemake
 
 
 def _settings_file(name: str, folder: Path) -> Path:
@@ -29,10 +31,12 @@ def _settings_file(name: str, folder: Path) -> Path:
     raw = path.read_bytes()
     text = decode(raw).encode()
     try:
-        yaml.safe_load(text)
+        settings = yaml.safe_load(text)
     except yaml.YAMLError as error:  # Snakemake would name neither the file nor the line
         cause = str(error).replace('"<byte string>"', name)
         raise EffdfError(f"{name} is not valid YAML: {cause}") from None
+    if not isinstance(settings, dict):
+        raise EffdfError(f"{name} holds no settings: it needs lines such as `replicates: 1000`")
     if raw != text:
         path = folder / ".snakemake" / f"settings-{hashlib.sha256(text).hexdigest()[:12]}.yaml"
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -46,13 +50,18 @@ def _arguments(folder: Path, words: list[str]) -> list[str]:
     resolved, option = [], ""
     for given in words:
         for word in (
-            given.split("=", 1) if given.startswith(("--configfile", "--profile")) else [given]
+            given.split("=", 1) if given.startswith(("--config", "--profile")) else [given]
         ):
             shipped = BUNDLE / "workflow" / "profiles" / word
             if word.startswith("-"):
                 option = word
             elif option in ("--configfile", "--configfiles"):
                 word = str(_settings_file(word, folder))
+            elif option in ("--config", "-C") and not SETTING.match(word):
+                raise EffdfError(
+                    f"--config takes settings such as replicates=1000, but got {word!r}. "
+                    "A folder goes before the options."
+                )
             elif option == "--profile" and not Path(word).exists() and shipped.is_dir():
                 word = str(shipped)
             resolved.append(word)
