@@ -49,9 +49,7 @@ def _arguments(folder: Path, words: list[str]) -> list[str]:
         raise EffdfError(f"{folder} is a file, but must be a folder for the results")
     resolved, option = [], ""
     for given in words:
-        for word in (
-            given.split("=", 1) if given.startswith(("--config", "--profile")) else [given]
-        ):
+        for word in given.split("=", 1) if given.startswith(("--config", "--profile")) else [given]:
             shipped = BUNDLE / "workflow" / "profiles" / word
             if word.startswith("-"):
                 option = word
