@@ -63,7 +63,7 @@ def _satterthwaite(ratio: Any, K: Any, nu: Any, C: None) -> Any:
 
 def _vd2025(Q: Any, K: Any, nu: Any, C: Any) -> Any:
     """Equation 1 of the paper."""
-    return Q / (1 + C / ((K - 1) * nu))
+    return _von_davier(Q, K - 1, nu, C)
 
 
 def _von_davier(Q: Any, K: Any, nu: Any, C: Any) -> Any:

@@ -79,8 +79,9 @@ def read_columns(
     reading, header = _find_header(source, needs)
     names = [*(name for need in needs for name in need), *optional]
     found = {name: _position(header, name) for name in names}
-    for cell in header if prefix else ():
-        if match := re.fullmatch(rf"{re.escape(loose_key(prefix or ''))} ?(\d+)", loose_key(cell)):
+    if prefix:
+        numbered = re.compile(rf"{re.escape(loose_key(prefix))} ?(\d+)")
+        for match in filter(None, map(numbered.fullmatch, map(loose_key, header))):
             found[f"{prefix}{match[1]}"] = _position(header, match[0])
     places = {name: place for name, place in found.items() if place is not None}
     width = max(i for i, cell in enumerate(header) if cell.strip()) + 1

@@ -94,7 +94,6 @@ def check_fay(fay: float) -> None:
 
 def brr_sampling(deviations: Floats, signs: Floats, fay: float) -> Sampling:
     """Half-sample deviations are correlated; their contrasts by stratum are not."""
-    check_fay(fay)
     overlaps = np.argwhere(np.triu(signs.T @ signs, k=1))
     if len(overlaps):
         raise EffdfError(
@@ -220,4 +219,5 @@ def brr(
             f"{deviations.shape[-1]} replicates and one column for each stratum"
         )
     refuse("signs", matrix, abs(matrix) != 1, "1 or -1")
+    check_fay(fay)
     return brr_sampling(deviations, matrix, fay).infer(full, method, constant, alternative)

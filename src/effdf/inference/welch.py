@@ -42,8 +42,9 @@ def _summarise(
         }
     else:
         fields = {name: np.atleast_1d(as_finite(name, sample))}
-    for label, values in fields.items() if nan_policy == "raise" else ():
-        refuse(label, values, np.isnan(values), "a number, as nan_policy is 'raise'")
+    if nan_policy == "raise":
+        for label, values in fields.items():
+            refuse(label, values, np.isnan(values), "a number, as nan_policy is 'raise'")
     if isinstance(sample, Summary):
         common_shape(**{label: values.shape for label, values in fields.items()})
         mean, sd, n = np.broadcast_arrays(*fields.values())

@@ -72,8 +72,7 @@ def mean_table(comparison: xr.Dataset, method: str) -> Table:
     cells = comparison[["mean_df", "mcse", "exact_df"]].sel(
         {"method": [method], "K": list(TABLE_K), "nu": list(TABLE_NU)}
     )
-    paper = published.tables2to5().rename(columns={"mean_df": "published"})
-    data = cells.to_dataframe().reset_index().merge(paper).drop(columns="method")
+    data = cells.to_dataframe().reset_index().merge(published.tables2to5()).drop(columns="method")
     rows, detail = [], []
     for K, row in data.groupby("K"):
         rows.append([str(K), *(number(mean, 2) for mean in row["mean_df"])])

@@ -68,11 +68,10 @@ def _table1(fit: xr.Dataset, exact: xr.Dataset, bounds: Sequence[Sequence[int]])
 
 def _tables2to5(comparison: xr.Dataset) -> Iterator[Claim]:
     ours = comparison[["mean_df", "mcse", "exact_df", "exact_sd"]].to_dataframe().reset_index()
-    cells = ours.merge(published.tables2to5().rename(columns={"mean_df": "printed"}))
-    for cell in cells.itertuples():
+    for cell in ours.merge(published.tables2to5()).itertuples():
         name = item(f"table{PAPER_METHODS.index(cell.method) + 2}", K=cell.K, nu=cell.nu)
         error = Error(cell.exact_sd / np.sqrt(published.REPLICATES))
-        yield Claim(name, cell.printed, cell.mean_df, cell.mcse, cell.exact_df, error)
+        yield Claim(name, cell.published, cell.mean_df, cell.mcse, cell.exact_df, error)
 
 
 def _table6(comparison: xr.Dataset, exact: xr.Dataset) -> Iterator[Claim]:

@@ -19,8 +19,8 @@ def table1() -> pd.DataFrame:
 
 
 def tables2to5() -> pd.DataFrame:
-    """One row per cell: method, K, nu, mean_df."""
-    cells = read("tables2to5").melt(["method", "K"], var_name="nu", value_name="mean_df")
+    """One row per cell: method, K, nu, published."""
+    cells = read("tables2to5").melt(["method", "K"], var_name="nu", value_name="published")
     return cells.astype({"K": int, "nu": int})
 
 
