@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-PAGES = [*ROOT.glob("docs/*.md"), *(ROOT / f / "README.md" for f in (".", "config", "results"))]
+PAGES = [*ROOT.glob("docs/**/*.md"), *(ROOT / f / "README.md" for f in (".", "config", "results"))]
 
 
 def blocks(language):

@@ -1,4 +1,4 @@
-"""Two estimators for the setting `estimators`. docs/own-estimator.md explains how to run them."""
+"""Two estimators for the setting `estimators`; see docs/guides/own-estimator.md."""
 
 import numpy as np
 

@@ -98,7 +98,7 @@ def _johnson_rust(ratio: Any, K: Any, nu: Any, C: None) -> Any:
 
 
 def _calibrated(parts: Components, c: float) -> Floats:
-    """Q − 2 of components tilted towards those with few df. docs/calibration.md derives it."""
+    """Q − 2 of components tilted towards those with few df. See docs/theory/calibration.md."""
     if c < 0:
         raise EffdfError(f"constant is {c:g}, but must be zero or positive for this method")
     p, nu = parts.shares, parts.dfs

@@ -1,7 +1,7 @@
 """Exact moments of the estimators, by quadrature.
 
 The identity 1/q = ∫ exp(−t q) dt turns the mean of a ratio into one integral over t, whose
-integrand factors over the independent components. docs/method.md has the derivation.
+integrand factors over the independent components. docs/theory/method.md has the derivation.
 """
 
 from typing import Any

@@ -1,4 +1,4 @@
-"""The recipes of docs/deploying.md, with the real snakedeploy, Snakemake and git."""
+"""The recipes of docs/guides/deploying.md, with the real snakedeploy, Snakemake and git."""
 
 import json
 import os
@@ -18,7 +18,7 @@ PATH = f"{Path(sys.executable).parent}{os.pathsep}{os.defpath}"
 
 @pytest.fixture(scope="module")
 def recipes(root):
-    manual = (root / "docs" / "deploying.md").read_text("utf-8")
+    manual = (root / "docs/guides/deploying.md").read_text("utf-8")
     return dict(re.findall(r"^## (.*?)\n.*?```\w+\n(.*?)```", manual, re.DOTALL | re.MULTILINE))
 
 

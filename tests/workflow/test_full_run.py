@@ -125,7 +125,7 @@ def test_the_summary_for_machines(results, planned, call, tmp_path):
         expected = hashlib.sha256(path.read_bytes()).hexdigest()
         assert summary["files"][f"{path.parent.name}/{path.name}"] == expected
         assert expected in page
-    manual = (results.parent / "docs" / "checking.md").read_text("utf-8")
+    manual = (results.parent / "docs/guides/checking.md").read_text("utf-8")
     (recipe,) = re.findall("find .*", manual)
     for path in results.glob("cubes/*"):
         assert summary["files"][f"cubes/{path.name}"] in call("bash", "-c", recipe, cwd=path)

@@ -90,7 +90,7 @@ def test_a_rerun_beside_the_jobs_of_a_killed_run(
 
 
 def test_an_adaptive_dask_cluster(call, accounts, root, finished, small, all_bits, tmp_path):
-    manual = (root / "docs" / "clusters.md").read_text("utf-8")
+    manual = (root / "docs/guides/clusters.md").read_text("utf-8")
     (recipe,) = re.findall(r"```python\n(.*?)```", manual, re.DOTALL)
     recipe = recipe.replace('"--config"', ", ".join(map(repr, small)))
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"

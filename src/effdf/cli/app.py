@@ -9,11 +9,13 @@ import typer
 
 from effdf import EffdfError, __version__
 from effdf.cli.commands import components, pool, welch
+from effdf.cli.help import HelpfulCommand, HelpfulGroup
 from effdf.cli.survey import survey
 from effdf.cli.verify import verify
 from effdf.reading.source import printable
 
 app = typer.Typer(
+    cls=HelpfulGroup,
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
@@ -36,17 +38,16 @@ def effdf(
 ) -> None:
     """Effective degrees of freedom of a weighted sum of variances.
 
-    \b
-    Example:
+    Examples:
       effdf welch sleep.csv --value extra --group drug
     """
 
 
 for command in (components, welch, pool, survey):
-    app.command()(command)
+    app.command(cls=HelpfulCommand)(command)
 
 
-@app.command(context_settings={"ignore_unknown_options": True})
+@app.command(cls=HelpfulCommand, context_settings={"ignore_unknown_options": True})
 def reproduce(
     arguments: Annotated[
         list[str] | None, typer.Argument(metavar="[DIR] [SNAKEMAKE OPTIONS]")
@@ -69,7 +70,7 @@ def reproduce(
     run_snakemake(Path(folder), words)
 
 
-app.command()(verify)
+app.command(cls=HelpfulCommand)(verify)
 
 
 def main() -> None:

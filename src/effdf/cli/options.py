@@ -4,6 +4,8 @@ from typing import Annotated, Literal
 
 import typer
 
+from effdf.cli.help import COLUMNS, METHOD, OUTPUT, READING
+
 METHODS = "A method of effdf.effective_df, such as matched, calibrated or satterthwaite."
 File = Annotated[
     str,
@@ -12,20 +14,43 @@ File = Annotated[
         "absent."
     ),
 ]
-By = Annotated[str, typer.Option(metavar="COL[,COL…]", help="One result for each group.")]
-Method = Annotated[str, typer.Option(metavar="NAME", help=METHODS)]
-Format = Annotated[Literal["table", "csv", "json"], typer.Option(help="Form of the output.")]
-Level = Annotated[float, typer.Option(metavar="P", help="Confidence level of the interval.")]
-Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="Code page, such as cp1250.")]
-Decimal = Annotated[Literal[".", ","] | None, typer.Option(help="The file's decimal mark.")]
-Sheet = Annotated[str | None, typer.Option(metavar="NAME", help="The sheet of a workbook.")]
+By = Annotated[
+    str,
+    typer.Option(metavar="COL[,COL…]", help="One result for each group.", rich_help_panel=COLUMNS),
+]
+Method = Annotated[str, typer.Option(metavar="NAME", help=METHODS, rich_help_panel=METHOD)]
+Format = Annotated[
+    Literal["table", "csv", "json"],
+    typer.Option(help="Form of the output.", rich_help_panel=OUTPUT),
+]
+Level = Annotated[
+    float,
+    typer.Option(metavar="P", help="Confidence level of the interval.", rich_help_panel=METHOD),
+]
+Encoding = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", help="Code page, such as cp1250.", rich_help_panel=READING),
+]
+Decimal = Annotated[
+    Literal[".", ","] | None, typer.Option(help="The file's decimal mark.", rich_help_panel=READING)
+]
+Sheet = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", help="The sheet of a workbook.", rich_help_panel=READING),
+]
 Missing = Annotated[
     list[str] | None,
     typer.Option(
         metavar="[COL=]CODE[,CODE…]",
         help="Codes for a missing value, such as 999,-8 or score=999. May be repeated.",
+        rich_help_panel=READING,
     ),
 ]
 Labels = Annotated[
-    bool, typer.Option("--labels", help="Show the file's value labels in place of its codes.")
+    bool,
+    typer.Option(
+        "--labels",
+        help="Show the file's value labels in place of its codes.",
+        rich_help_panel=READING,
+    ),
 ]

@@ -1,4 +1,4 @@
-"""When an interval is likely to be too short. docs/choosing.md gives the evidence."""
+"""When an interval is likely to be too short. docs/guides/choosing.md gives the evidence."""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,4 @@
-"""How far the same cube of two runs agrees. docs/checking.md describes the tests."""
+"""How far the same cube of two runs agrees. docs/guides/checking.md describes the tests."""
 
 import json
 from collections.abc import Iterator

@@ -37,7 +37,7 @@ def _differences(a: Any, b: Any, *path: str) -> dict[str, list[Any]]:
 
 
 def verify(paths: Sequence[Path]) -> dict[str, Any]:
-    """The findings as JSON values. docs/checking.md describes the keys."""
+    """The findings as JSON values. docs/guides/checking.md describes the keys."""
     folders = [inspect(path) for path in paths]
     runs = [
         {

@@ -95,7 +95,7 @@ def test_the_stratified_simulation_against_plain_intervals():
 
 
 def test_the_manual_shows_this_run(cube, root):
-    manual = (root / "docs" / "calibration.md").read_text("utf-8")
+    manual = (root / "docs/theory/calibration.md").read_text("utf-8")
     for table in (fit_table(cube), held_out_table(cube)):
         assert to_markdown(table) in manual
         assert "U+" not in to_latex(table)

@@ -42,7 +42,7 @@ def test_welch_tests_are_checked_against_the_integral_and_shown_in_the_manual(co
     assert check_exact_coverage(cube, "")["comparisons"] == 4
     assert check_exact_coverage(cube, "")["failures"] == 0
     assert check_exact_coverage(cube.assign(coverage=cube.coverage + 0.015), "")["failures"] == 4
-    manual = (root / "docs" / "calibration.md").read_text("utf-8")
+    manual = (root / "docs/theory/calibration.md").read_text("utf-8")
     for row in raw_data_table(cube).grid.rows:
         assert " | ".join(row[:-1]) in manual
 

@@ -75,7 +75,7 @@ def test_the_note_fires_where_intervals_are_short_and_seldom_elsewhere(cube):
 
 
 def test_the_manual_shows_this_study(cube, root):
-    manual = (root / "docs" / "choosing.md").read_text("utf-8")
+    manual = (root / "docs/guides/choosing.md").read_text("utf-8")
     for name in cube.scenario.values:
         row = cube.sel({"scenario": name, "method": ["satterthwaite", "matched", "calibrated"]})
         rates = [f"{100 * p:.1f}" for p in (*row.coverage.values, row.switched_coverage[1])]

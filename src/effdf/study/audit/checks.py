@@ -1,7 +1,7 @@
 """Tests of our simulations against the exact values.
 
 Each check has a false-alarm rate of about `ALPHA` over all its comparisons, by Bonferroni's bound.
-docs/method.md explains why that holds for skewed quantities and few replicates.
+docs/theory/method.md explains why that holds for skewed quantities and few replicates.
 """
 
 from pathlib import Path
