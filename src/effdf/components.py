@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from effdf.alignment import align
 from effdf.errors import EffdfError
 
 Floats = NDArray[np.float64]
@@ -118,9 +119,12 @@ def common_shape(**shapes: tuple[int, ...]) -> tuple[int, ...]:
 
 
 def as_components(
-    variances: ArrayLike, dfs: ArrayLike, weights: ArrayLike | None = None, axis: int = -1
+    variances: ArrayLike, dfs: ArrayLike, weights: ArrayLike | None = None, axis: int | str = -1
 ) -> Components:
     """Check a user's arguments. A scalar serves every component; a vector lies along `axis`."""
+    (variances, dfs, weights), axis = align(
+        axis, {"variances": variances, "dfs": dfs, "weights": weights}
+    )
     given = {
         "variances": np.atleast_1d(as_nonnegative("variances", variances)),
         "dfs": as_dfs("dfs", dfs),

@@ -27,6 +27,17 @@ Level = Annotated[
     float,
     typer.Option(metavar="P", help="Confidence level of the interval.", rich_help_panel=METHOD),
 ]
+Alternative = Annotated[
+    Literal["two-sided", "less", "greater"],
+    typer.Option(
+        help="The alternative hypothesis. A one-sided test has a one-sided interval.",
+        rich_help_panel=METHOD,
+    ),
+]
+Null = Annotated[
+    float,
+    typer.Option(metavar="X", help="The value under the null hypothesis.", rich_help_panel=METHOD),
+]
 Encoding = Annotated[
     str | None,
     typer.Option(metavar="NAME", help="Code page, such as cp1250.", rich_help_panel=READING),

@@ -27,6 +27,7 @@ def combine(
     method: str,
     constant: float | None,
     alternative: str,
+    null: float = 0.0,
     reasons: Mapping[str, Any] | None = None,
     notes: Mapping[str, Any] | None = None,
 ) -> Result:
@@ -55,6 +56,7 @@ def combine(
         df,
         method=method,
         alternative=alternative,
+        null=null,
         stages=tuple(stages),
         reasons={**(reasons or {}), **sampling.reasons},
         notes={**(notes or {}), NOT_ESTIMATED: unknown, **sampling.notes},

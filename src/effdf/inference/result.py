@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
+from numbers import Real
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -38,14 +39,16 @@ def join_texts(texts: Mapping[str, Any], shape: tuple[int, ...]) -> Any:
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """An estimate with its t test against zero. Fields are arrays if there were several problems.
+    """An estimate with its t test. Fields are arrays if there were several problems.
 
     Attributes
     ----------
     estimate, se, df : float or ndarray
         The estimate, its standard error and the degrees of freedom, which are never rounded.
     statistic, pvalue : float or ndarray
-        The ratio estimate / se, and its p-value for `alternative`.
+        The ratio (estimate − null) / se, and its p-value.
+    alternative, null : str and float
+        The alternative hypothesis, and the value of the estimate under the null hypothesis.
     method : str
         How the df were estimated.
     satterthwaite_df : float or ndarray
@@ -80,6 +83,7 @@ class Result:
     _stages: tuple[Components, ...] = field(default=(), repr=False)
     _classical: Components | None = field(default=None, repr=False)
     _: KW_ONLY
+    null: float = field(default=0.0, repr=False)
     gap: Mapping[str, Any] | None = field(default=None, repr=False)
     design: Any = field(default=None, repr=False)
     replicates: Any = field(default=None, repr=False)
@@ -131,6 +135,8 @@ class Result:
                 {} if self.design is None else {name: getattr(self, name) for name in DESIGN_FIELDS}
             ),
         }
+        if (self.alternative, self.null) != ("two-sided", 0):
+            columns |= {"alternative": self.alternative, "null": self.null}
         shape = np.shape(self.df)
         flat = {name: np.broadcast_to(value, shape).ravel() for name, value in columns.items()}
         return pd.DataFrame(flat, self.groups)
@@ -151,6 +157,7 @@ def infer(
     *,
     method: str,
     alternative: str,
+    null: float = 0.0,
     stages: tuple[Components, ...],
     reasons: Mapping[str, Any],
     notes: Mapping[str, Any] | None = None,
@@ -162,6 +169,8 @@ def infer(
     """
     if alternative not in ALTERNATIVES:
         raise EffdfError(f"alternative is {alternative!r}, but must be one of {ALTERNATIVES}")
+    if not isinstance(null, Real) or not np.isfinite(null):
+        raise EffdfError(f"null is {null!r}, but must be a finite number")
     estimate, se, df = np.broadcast_arrays(estimate, se, df)
     undefined, first = np.zeros(df.shape, dtype=bool), {}
     for text, condition in {
@@ -172,7 +181,7 @@ def infer(
             first[text], undefined = new, undefined | new
             _warn(f"{text} The df and the p-value are NaN.")
     se, df = np.where(undefined, np.nan, se), np.where(undefined, np.nan, df)
-    t = estimate / se
+    t = (estimate - null) / se
     tail = {"two-sided": -np.abs(t), "less": t, "greater": -t}[alternative]
     pvalue = stdtr(df, tail) * (2 if alternative == "two-sided" else 1)
     return Result(
@@ -183,6 +192,7 @@ def infer(
         pvalue=pvalue,
         method=method,
         alternative=alternative,
+        null=float(null),
         _reasons=first,
         _notes=notes or {},
         _stages=stages,
