@@ -1,40 +1,108 @@
-"""The examples in the manual give the output that it shows, and its links lead somewhere."""
+"""The examples in the manual give the output that it shows, and its links lead somewhere.
+
+The `console` and `pycon` blocks of a page run in order, in a folder of their own that holds a link
+to docs/. With EFFDF_UPDATE_DOCS=1, the output of each command is written into the page.
+A block with the comment <!-- tested in PATH --> above it is left to that test.
+"""
 
 import doctest
+import io
 import os
 import re
+import shlex
+import shutil
+import subprocess
 import sys
+from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 
 import pytest
+from markdown_it import MarkdownIt
+
+from effdf.cli.app import main
 
 ROOT = Path(__file__).parents[1]
-PAGES = [*ROOT.glob("docs/**/*.md"), *(ROOT / f / "README.md" for f in (".", "config", "results"))]
+PAGES = sorted(
+    [*ROOT.glob("docs/**/*.md"), *(ROOT / f / "README.md" for f in (".", "config", "results"))]
+)
+BLOCK = re.compile(
+    r"(?:<!-- tested in (?P<test>\S+) -->\n+)?^```(?P<language>\w*)\n(?P<text>.*?)^```$",
+    re.DOTALL | re.MULTILINE,
+)
+COMMAND = re.compile(r"^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)", re.MULTILINE)
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 
 
-def blocks(language):
-    return [
-        pytest.param(block, id=page.stem)
-        for page in sorted(PAGES)
-        for block in re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
-    ]
+class Terminal(io.StringIO):
+    def isatty(self):
+        return True
 
 
-@pytest.mark.parametrize("block", blocks("console"))
-def test_commands(block, call):
-    command, _, shown = block.removeprefix("$ ").partition("\n")
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.defpath}"
-    assert call("bash", "-c", command, cwd=ROOT, env=os.environ | {"PATH": path}) == shown
+def shell(command):
+    if "Rscript" in command and not shutil.which("Rscript") and not os.environ.get("CI"):
+        pytest.skip("this page needs R")
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    output = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "timeout": 600}
+    return subprocess.run(["bash", "-c", command], env=os.environ | {"PATH": path}, **output).stdout
 
 
-@pytest.mark.parametrize("block", blocks("pycon"))
-def test_python(block, monkeypatch):
-    monkeypatch.chdir(ROOT)
-    example = doctest.DocTestParser().get_doctest(block, {}, "example", None, 0)
-    assert doctest.DocTestRunner().run(example) == (0, block.count(">>>"))
+def typed(command, monkeypatch):
+    """What a terminal shows. A final call of effdf runs in this process, which is quicker."""
+    parts = re.fullmatch(r"(?:(.*)\|\s*)?(effdf [^|<>*$;&]*)", command, re.DOTALL)
+    if not parts:
+        return shell(command).decode()
+    source, call = parts.groups()
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(shell(source or ":"))))
+    monkeypatch.setattr(sys, "argv", shlex.split(call.replace("\\\n", " ")))
+    out, err = Terminal(), io.StringIO()
+    with redirect_stdout(out), redirect_stderr(err), pytest.raises(SystemExit) as stop:
+        main()
+    refusal = f"{stop.value.code}\n" if isinstance(stop.value.code, str) else ""
+    return err.getvalue() + out.getvalue() + refusal
 
 
-def test_links():
-    for page in PAGES:
-        links = re.findall(r"\]\((?!https:)([^)#]+)", page.read_text("utf-8"))
-        assert [link for link in links if not (page.parent / link).exists()] == []
+@each_page
+def test_examples(page, tmp_path, monkeypatch):
+    (tmp_path / "docs").symlink_to(ROOT / "docs")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("COLUMNS", "100")
+    text, names = page.read_text("utf-8"), {}
+
+    def run(block):
+        if block["language"] == "pycon" and not block["test"]:
+            example = doctest.DocTestParser().get_doctest(block["text"], names, page.name, None, 0)
+            failed, tried = doctest.DocTestRunner().run(example, clear_globs=False)
+            assert tried > failed == 0
+            names.update(example.globs)
+        elif block["language"] == "console" and not block["test"]:
+            commands = [found[1] for found in COMMAND.finditer(block["text"])]
+            shown = "".join(f"$ {command}\n{typed(command, monkeypatch)}" for command in commands)
+            return f"```console\n{shown}```"
+        return block[0]
+
+    rerun = BLOCK.sub(run, text)
+    if os.environ.get("EFFDF_UPDATE_DOCS") and rerun != text:
+        page.write_text(rerun, "utf-8")
+    assert rerun == page.read_text("utf-8")
+
+
+def parsed(page):
+    return MarkdownIt("commonmark").enable("table").parse(page.read_text("utf-8"))
+
+
+def anchors(page):
+    """The anchors that GitHub gives to the headings."""
+    tokens = parsed(page)
+    titles = [tokens[i + 1].content for i, x in enumerate(tokens) if x.type == "heading_open"]
+    return {re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles}
+
+
+@each_page
+def test_links(page):
+    inline = [child for token in parsed(page) for child in token.children or ()]
+    for link in filter(None, (x.attrs.get("href") or x.attrs.get("src") for x in inline)):
+        if not link.startswith("https:"):
+            path, _, anchor = link.partition("#")
+            target = page.parent / path if path else page
+            assert target.exists(), link
+            assert not anchor or anchor in anchors(target), link

@@ -1,4 +1,4 @@
-"""Comparing the names of columns."""
+"""Comparing and printing the names that users give to columns and groups."""
 
 import unicodedata
 
@@ -7,3 +7,10 @@ def loose(name: object) -> str:
     """Case, spaces and underscores do not tell columns apart."""
     text = unicodedata.normalize("NFKC", str(name)).replace("\u200b", "").replace("_", " ")
     return " ".join(text.split()).casefold()
+
+
+def printable(text: str) -> str:
+    """Text that cannot move a terminal's cursor or change its state."""
+    if text.isprintable():
+        return text
+    return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)

@@ -45,3 +45,15 @@ def test_a_closed_pipe_ends_quietly():
         assert (
             subprocess.run(command, input=data, stdout=pipe, stderr=subprocess.PIPE).stderr == b""
         )
+
+
+def test_a_terminal_gets_a_narrow_table_and_a_pipe_every_column(effdf, monkeypatch):
+    command, data = "welch --value a,b", "a,b\n1,2\n3,5\n4,9\n"
+    (row,) = effdf(command, data).rows
+    piped = effdf(command, data, form="table").out
+    assert piped.splitlines()[0].split() == [name for name in row if name not in ("reason", "note")]
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    narrow = effdf(command, data, form="table").out
+    assert max(map(len, narrow.splitlines())) <= 100
+    assert "method = matched" in narrow
+    assert effdf(command, data).rows == [row]

@@ -3,24 +3,22 @@
 import json
 import math
 import re
-import textwrap
+import sys
 from collections.abc import Callable
 
 import pandas as pd
-from rich.cells import cell_len
 
-from effdf.reading.source import printable
+from effdf.inference.display import (
+    REMARKS,
+    Column,
+    aligned,
+    as_text,
+    numbered_remarks,
+    with_groups,
+    wrapped,
+)
+from effdf.names import printable
 from effdf.render.escape import csv_field
-
-REMARKS = ["reason", "note"]
-
-
-def _with_groups(results: pd.DataFrame) -> pd.DataFrame:
-    """Make the groups the first columns. One that is named like a result gets a prefix."""
-    names = results.index.names
-    if names == [None]:
-        return results
-    return results.reset_index(names=[f"by_{name}" if name in results else name for name in names])
 
 
 def _cells(
@@ -67,28 +65,24 @@ def _json(results: pd.DataFrame) -> str:
     return "[\n" + ",\n".join(rows) + "\n]"
 
 
-def _aligned(name: str, column: pd.Series) -> list[str]:
-    cells = [printable(name), *_cells(column, "{:.6g}".format, printable)]
-    widths = [len(cell) if cell.isascii() else cell_len(cell) for cell in cells]
-    width, pad = max(widths), str.rjust if pd.api.types.is_numeric_dtype(column) else str.ljust
-    return [pad(cell, len(cell) + width - own) for cell, own in zip(cells, widths, strict=True)]
-
-
-def _table(results: pd.DataFrame) -> str:
-    """Aligned columns, with reasons and notes as numbered remarks below."""
-    remarks = [" ".join(filter(None, row)) for row in results[REMARKS].to_numpy().tolist()]
-    marks = {text: f"[{i}]" for i, text in enumerate(dict.fromkeys(filter(None, remarks)), start=1)}
-    columns = [_aligned(name, column) for name, column in results.drop(columns=REMARKS).items()]
-    columns.append(["", *(marks.get(text, "") for text in remarks)])
-    lines = ["  ".join(cells).rstrip() for cells in zip(*columns, strict=True)]
-    notes = [
-        textwrap.fill(f"{mark} {printable(text)}", 100, subsequent_indent="    ")
-        for text, mark in marks.items()
+def _piped(results: pd.DataFrame) -> str:
+    """Every column, aligned, with reasons and notes as numbered remarks below."""
+    columns = [
+        Column(
+            printable(name),
+            _cells(values, "{:.6g}".format, printable),
+            pd.api.types.is_numeric_dtype(values),
+        )
+        for name, values in results.drop(columns=REMARKS).items()
     ]
-    return "\n".join([*lines, "", *notes]).rstrip()
+    marks, remarks = numbered_remarks(results)
+    return "\n".join([*aligned([*columns, marks]), "", *map(wrapped, remarks)]).rstrip()
 
 
 def show(results: pd.DataFrame, form: str) -> None:
-    """The flush lets Typer see a closed pipe, on which it ends quietly."""
-    write = {"csv": _csv, "json": _json, "table": _table}[form]
-    print(write(_with_groups(results)), flush=True)
+    """Print the results. A terminal gets a narrow table, and a pipe or a file every column."""
+    if form == "table" and sys.stdout.isatty():
+        text = as_text(results, elsewhere="--format csv")
+    else:
+        text = {"csv": _csv, "json": _json, "table": _piped}[form](with_groups(results))
+    print(text, flush=True)  # the flush lets Typer see a closed pipe, on which it ends quietly

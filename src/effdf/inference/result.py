@@ -15,6 +15,7 @@ from effdf.components import Components, Floats
 from effdf.errors import EffdfError, UndefinedWarning
 from effdf.estimators import METHODS
 from effdf.inference.advice import short_interval_notes
+from effdf.inference.display import Displayed
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -37,8 +38,8 @@ def join_texts(texts: Mapping[str, Any], shape: tuple[int, ...]) -> Any:
     return joined[()]
 
 
-@dataclass(frozen=True, eq=False)
-class Result:
+@dataclass(frozen=True, eq=False, repr=False)
+class Result(Displayed):
     """An estimate with its t test. Fields are arrays if there were several problems.
 
     Attributes

@@ -11,6 +11,7 @@ from effdf.components import Components, as_components, as_finite, refuse
 from effdf.errors import EffdfError
 from effdf.estimators import METHODS, find_method, warn_if_zero
 from effdf.inference.advice import short_interval_notes
+from effdf.inference.display import Displayed
 from effdf.inference.result import join_texts
 from effdf.inference.spread import magnitude
 
@@ -18,8 +19,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-@dataclass(frozen=True, eq=False)
-class Synthesis:
+@dataclass(frozen=True, eq=False, repr=False)
+class Synthesis(Displayed):
     """A combined variance. Fields are arrays if there were several problems.
 
     Attributes

@@ -4,6 +4,8 @@ import sys
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from effdf.names import printable as printable
+
 
 class Source(NamedTuple):
     """A path, or - for standard input, with what the user said about its form."""
@@ -14,13 +16,6 @@ class Source(NamedTuple):
     sheet: str | None = None
     missing: Sequence[str] | None = None  # each is CODE[,CODE…] or COLUMN=CODE[,CODE…]
     labels: bool = False
-
-
-def printable(text: str) -> str:
-    """Text that cannot move a terminal's cursor or change its state."""
-    if text.isprintable():
-        return text
-    return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)
 
 
 def notify(message: str) -> None:
