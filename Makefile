@@ -6,7 +6,7 @@ VENV := .venv/bin/python
 READY := .venv/ready
 LOCK := envs/requirements.lock
 
-.PHONY: all install test test-install test-slurm lint bench lock clean
+.PHONY: all install test test-install test-slurm lint docs bench lock clean
 
 all: $(READY) ## Run the study; ARGS="..." goes to Snakemake
 	@$(VENV) -m effdf reproduce . $(if $(CORES),--cores $(CORES)) $(ARGS)
@@ -40,6 +40,10 @@ lint: $(READY)
 	.venv/bin/snakefmt --check Snakefile workflow
 	$(VENV) -m snakemake --lint
 	$(VENV) -m check_jsonschema --builtin-schema vendor.github-workflows .github/workflows/*.yml
+
+docs: $(READY) ## Build the manual as site/index.html
+	rm -rf site
+	$(VENV) -m sphinx --quiet --fail-on-warning --doctree-dir site/.doctrees docs site
 
 bench: $(READY) ## Measure speed and memory against their floors
 	$(VENV) -m benchmarks $(ARGS)

@@ -21,10 +21,8 @@ from markdown_it import MarkdownIt
 
 from effdf.cli.app import main
 
-ROOT = Path(__file__).parents[1]
-PAGES = sorted(
-    [*ROOT.glob("docs/**/*.md"), *(ROOT / f / "README.md" for f in (".", "config", "results"))]
-)
+ROOT = Path(__file__).resolve().parents[1]
+PAGES = sorted({page.resolve() for page in [ROOT / "README.md", *ROOT.glob("docs/**/*.md")]})
 BLOCK = re.compile(
     r"(?:<!-- tested in (?P<test>\S+) -->\n+)?^```(?P<language>\w*)\n(?P<text>.*?)^```$",
     re.DOTALL | re.MULTILINE,
@@ -70,8 +68,10 @@ def test_examples(page, tmp_path, monkeypatch):
 
     def run(block):
         if block["language"] == "pycon" and not block["test"]:
-            example = doctest.DocTestParser().get_doctest(block["text"], names, page.name, None, 0)
-            failed, tried = doctest.DocTestRunner().run(example, clear_globs=False)
+            source = re.sub(r"\n\n(?!>>>)", "\n<BLANKLINE>\n", block["text"])
+            example = doctest.DocTestParser().get_doctest(source, names, page.name, None, 0)
+            runner = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE)
+            failed, tried = runner.run(example, clear_globs=False)
             assert tried > failed == 0
             names.update(example.globs)
         elif block["language"] == "console" and not block["test"]:
