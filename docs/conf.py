@@ -23,7 +23,7 @@ extensions = [
 ]
 exclude_patterns = ["_site", "examples"]
 
-myst_enable_extensions = ["deflist", "dollarmath"]
+myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 4
 smartquotes_action = "q"  # an option keeps its two hyphens
 default_role = "py:obj"

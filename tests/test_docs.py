@@ -9,6 +9,7 @@ import doctest
 import io
 import os
 import re
+import runpy
 import shlex
 import shutil
 import subprocess
@@ -17,9 +18,11 @@ from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 
 import pytest
+import typer
 from markdown_it import MarkdownIt
 
-from effdf.cli.app import main
+from effdf.cli.app import app, main
+from effdf.cli.help import split_examples
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = sorted({page.resolve() for page in [ROOT / "README.md", *ROOT.glob("docs/**/*.md")]})
@@ -106,3 +109,26 @@ def test_links(page):
             target = page.parent / path if path else page
             assert target.exists(), link
             assert not anchor or anchor in anchors(target), link
+
+
+COMMANDS = typer.main.get_command(app).commands
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_help_ends_with_examples_that_the_command_accepts(name, monkeypatch):
+    _, examples = split_examples(COMMANDS[name].help)
+    shown = typed(f"effdf {name} --help", monkeypatch)
+    assert shown.split("Examples:")[1].split() == " ".join(examples).split() != []
+    for example in "\n".join(examples).replace("\\\n", " ").splitlines():
+        _, found, words = example.partition(f"effdf {name}")
+        assert found
+        COMMANDS[name].make_context(name, shlex.split(words, comments=True))
+
+
+def test_the_pictures_show_what_the_tutorial_says():
+    script = runpy.run_path(str(ROOT / "docs/images/draw.py"))
+    lines = script["coverage"]().axes[0].lines[1:]
+    assert [round(min(line.get_ydata())) for line in lines] == [87, 94, 92, 95]
+    (curve,) = script["shares"]().axes[0].lines
+    assert curve.get_ydata()[[0, 27, -1]].round(1).tolist() == [19, 22, 3]
+    assert len(script["strengths"]().axes[0].lines) == 4

@@ -43,16 +43,23 @@ def functions():
     yield rst(".. autofunction:: effdf.study.cubes.load")
 
 
+def table(header, rows):
+    lines = [header, [":--"] * len(header), *rows]
+    return "\n".join(" | ".join(["", *(x.replace("|", "\\|") for x in row), ""]) for row in lines)
+
+
 def commands():
-    for name, command in typer.main.get_command(commands_app).commands.items():
+    named = typer.main.get_command(commands_app).commands
+    rows = [(f"[{name}](#effdf-{name})", x.help.splitlines()[0]) for name, x in named.items()]
+    yield table(["Command", "What it does"], rows)
+    for name, command in named.items():
         context = typer.Context(command, info_name=name)
         description, examples = split_examples(command.help)
         yield f"## effdf {name}"
         yield escaped(description)
         yield "\n".join(["```sh", *examples, "```"])
         for heading, records in group_options(command.params, context).items():
-            yield f"**{heading}**"
-            yield from (f"`{option}`\n: {escaped(text)}" for option, text in records if text)
+            yield table([heading, ""], [(f"`{option}`", escaped(text)) for option, text in records])
 
 
 def settings():

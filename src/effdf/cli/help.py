@@ -32,6 +32,8 @@ def group_options(parameters: Iterable[Any], context: Any) -> dict[str, list[tup
     for parameter in parameters:
         if record := parameter.get_help_record(context):
             default = f"{parameter.param_type_name.capitalize()}s"
+            if default == "Arguments":  # Typer would add the Python type to the name
+                record = (parameter.metavar or parameter.name.upper(), record[1])
             heading = getattr(parameter, "rich_help_panel", None)
             groups.setdefault(heading if isinstance(heading, str) else default, []).append(record)
     order = [heading for heading in groups if heading not in _LAST] + _LAST
