@@ -47,7 +47,7 @@ def align(
         own_axis = position % ndim if ndim and name in along else None
         # As in broadcasting, the other dimensions are counted from the last.
         others = [dim for dim in reversed(range(ndim)) if dim != own_axis]
-        for dim, labels in _labels(values).items():
+        for dim, labels in labels_of(values).items():
             if dim != own_axis or paired:
                 slot = None if dim == own_axis else others.index(dim)
                 leader, wanted = first.setdefault(slot, (name, labels))
@@ -60,7 +60,7 @@ def _is_xarray(values: Any) -> bool:
     return hasattr(values, "dims") and hasattr(values, "indexes")
 
 
-def _labels(values: Any) -> dict[int, Any]:
+def labels_of(values: Any) -> dict[int, Any]:
     """The index of each dimension that has labels of its own, by position."""
     if _is_xarray(values):
         indexes = [values.indexes.get(dim) for dim in values.dims]

@@ -119,16 +119,26 @@ def common_shape(**shapes: tuple[int, ...]) -> tuple[int, ...]:
 
 
 def as_components(
-    variances: ArrayLike, dfs: ArrayLike, weights: ArrayLike | None = None, axis: int | str = -1
+    variances: ArrayLike,
+    dfs: ArrayLike,
+    weights: ArrayLike | None = None,
+    axis: int | str = -1,
+    *,
+    signed: bool = False,
 ) -> Components:
-    """Check a user's arguments. A scalar serves every component; a vector lies along `axis`."""
+    """Check a user's arguments. A scalar serves every component; a vector lies along `axis`.
+
+    With `signed`, weights may be negative. The estimators do not allow that, so the caller must
+    take their absolute values.
+    """
+    as_weights = as_finite if signed else as_nonnegative
     (variances, dfs, weights), axis = align(
         axis, {"variances": variances, "dfs": dfs, "weights": weights}
     )
     given = {
         "variances": np.atleast_1d(as_nonnegative("variances", variances)),
         "dfs": as_dfs("dfs", dfs),
-        "weights": as_nonnegative("weights", 1.0 if weights is None else weights),
+        "weights": as_weights("weights", 1.0 if weights is None else weights),
     }
     refuse("weights", given["weights"], np.isnan(given["weights"]), "a number")
     ndim = max(array.ndim for array in given.values())

@@ -132,7 +132,16 @@ def test_the_table_prints_the_note_and_no_control_characters(effdf):
         (f"{WELCH} --method best", SLEEP_CSV, "must be one of satterthwaite"),
         (f"{WELCH} --level 95", SLEEP_CSV, "between 0 and 1"),
         ("welch --value y", SLEEP_CSV, "or two columns as --value COL,COL"),
-        ("welch --value a,b", "n,a,b\n1,2,3\n2,4,8\nMean,3,5.5\n", "row 4 looks like a summary"),
+        (f"{WELCH} --contrast 0=1,2=-1", SLEEP_CSV, "the contrast names '2'"),
+        (f"{WELCH} --contrast 0=1,1", SLEEP_CSV, "must give each label a coefficient once"),
+        (f"{WELCH} --contrast 0=1,0=-1", SLEEP_CSV, "must give each label a coefficient once"),
+        (f"{WELCH} --contrast 0=1 --pairs", SLEEP_CSV, "not both"),
+        (f"{WELCH} --sd y", SLEEP_CSV, "either --value, or --mean"),
+        (f"{WELCH} --null nan", SLEEP_CSV, "must be a finite number"),
+        (f"{WELCH} --skip-rows last", SLEEP_CSV, "must be rows such as"),
+        ("welch", SLEEP_CSV, "Name the measurements with --value"),
+        ("welch", "g,mean,sd,n\na,1,1,4\na,2,1,4\n", "row 3 repeats the sample 'a'"),
+        ("welch", "g,mean,sd,n\na,1,1,4.5\nb,2,1,4\n", "a whole number"),
         ("pool --df 0", IMPUTATIONS, "df is 0"),
         ("survey --value y --weight g", "g,y\n1,1\n", "either zone and unit, or replicates"),
         ("components absent.csv", "", "cannot read absent.csv"),
@@ -158,3 +167,44 @@ def test_commands_load_nothing_of_the_workflow(call):
     loaded = {line.split()[-1] for line in log.splitlines() if line.startswith("import time")}
     assert {"numpy", "effdf.reading.table"} <= loaded
     assert not loaded & {"snakemake", "dask", "distributed", "zarr", "matplotlib"}
+
+
+DOSES = pd.DataFrame(
+    np.random.default_rng(1).integers([2, 4, 1000], size=(90, 3)), columns=["by", "g", "y"]
+)
+
+
+def test_pairs_in_each_group_agree_with_scipy(effdf):
+    rows = effdf(f"{WELCH} --by by --pairs --method satterthwaite", DOSES.to_csv()).rows
+    assert [f"{row['by']}{row['x']}{row['y']}" for row in rows[4:8]] == ["013", "023", "101", "102"]
+    tests = [
+        stats.tukey_hsd(*(y for _, y in group.groupby("g")["y"]), equal_var=False)
+        for _, group in DOSES.groupby("by")
+    ]
+    for row in rows:
+        expected, pair = tests[int(row["by"])], (int(row["x"]), int(row["y"]))
+        assert row["estimate"] == pytest.approx(expected.statistic[pair])
+        assert row["adjusted_pvalue"] == pytest.approx(expected.pvalue[pair])
+
+
+def test_each_layout_gives_the_same_contrast(effdf):
+    summaries = DOSES.groupby("g")["y"].agg(["mean", "std", "count"])[::-1].to_csv()
+    wide = DOSES.pivot(columns="g", values="y").add_prefix("d").to_csv(index=False)
+    contrast = "--null 5 --alternative less --contrast {0}0=-1,{0}1=1/4,{0}3=0.75"
+    (row,) = effdf(f"{WELCH} {contrast.format('')}", DOSES.to_csv()).rows
+    means = DOSES.groupby("g")["y"].mean()
+    assert (row["estimate"], row["n"]) == (
+        pytest.approx(means @ [-1, 0.25, 0, 0.75]),
+        sum(DOSES["g"] != 2),
+    )
+    assert effdf(f"welch {contrast.format('')}", summaries).rows == [pytest.approx(row)]
+    (other,) = effdf(f"welch --value d3,d2,d1,d0 {contrast.format('d')}", wide).rows
+    assert other["pvalue"] == pytest.approx(row["pvalue"])
+
+
+def test_summaries_agree_with_scipy(effdf):
+    command = "welch --mean M --sd s --n N --method satterthwaite"
+    (row,) = effdf(command, "M,s,N\n3.3,0.3,20\n3.1,0.6,24\n").rows
+    expected = stats.ttest_ind_from_stats(3.3, 0.3, 20, 3.1, 0.6, 24, equal_var=False)
+    assert [row["statistic"], row["pvalue"]] == pytest.approx(expected)
+    assert (row["x"], row["n_y"]) == ("row 2", 24)

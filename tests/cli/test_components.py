@@ -1,9 +1,10 @@
 """Budgets, and rows that are no components."""
 
 import io
-import math
+import re
 import shlex
 
+import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
@@ -52,71 +53,106 @@ def test_groups_of_any_size_get_their_own_results(effdf):
     assert found == pytest.approx(expected)
 
 
-def off_corner(text):
-    pd.read_csv(io.StringIO(text)).to_excel(
-        stream := io.BytesIO(), startrow=1, startcol=1, index=False
-    )
-    return stream.getvalue()
+def advice(text, option):
+    """The words of a message from an option to the end of its sentence."""
+    return shlex.split(re.search(rf"{option} .*?(?=\. |$)", text, re.MULTILINE)[0])
 
 
 @pytest.mark.parametrize(
     ("data", "message"),
     [
-        (off_corner(PARTS + "Total,7.75,26\n"), "row 6 looks like a summary ('Total')"),
-        (PARTS + "Sum:,7.75,26\n,,\nMeasured in May,,\n", "row 5 looks like a summary"),
-        (PARTS.replace("pump", "Combined,7.8,20\npump"), "row 2 looks like a summary"),
-        (PARTS + "Total of the three,7.75,26\n", "row 5 looks like a summary"),
-        (PARTS + "Σ,7.75,26\n", "row 5 looks like a summary"),
-        ("variance,df,part\n1,3,a\n2,3,b\n3,6,TOTAL\n", "row 4 looks like a summary"),
-        (BUDGET.format("u,c,df") + "Combined uncertainty (k=1),2.6,,\n", "row 5 looks like a sum"),
-        (PARTS + "# old gauge,50,6\n", "row 5 looks like a comment"),
         (PARTS + "certificate,3,\n", "row 5, column df is missing, and no component is left out"),
         (PARTS + "certificate,3,NA\n", "Write inf"),
         (PARTS + "certificate,,4\n", "row 5, column variance is missing"),
-        ("U,k,df\n0.4,2,9\n", "may hold expanded uncertainties"),
         ("variance,weight,sensitivity,df\n1,2,2,9\n", "the weights are not their squares"),
+        ("u (mm),u (%),df\n1,2,9\n", "both fit: choose one with --uncertainty"),
+        ("U (k=2),df\n1,9\n", "there is no column 'variance' or"),
+        ("variance,df,weight\n3,9,1\n1,9,-1\n", "unless you give --signed"),
     ],
-    ids=lambda value: value[-25:] if isinstance(value, str) else "xlsx",
 )
-def test_no_component_is_added_or_dropped(effdf, data, message):
+def test_no_component_is_dropped_or_guessed(effdf, data, message):
     outcome = effdf("components", data)
     assert message in outcome.error
     assert outcome.out == ""
 
 
-def test_a_rounded_combined_uncertainty_without_a_label_is_pointed_out(effdf):
-    assert "Row 4 matches the sum" in effdf("components", "u,df\n0.11,5\n0.08,5\n0.14,9\n").err
-
-
-def test_a_column_that_may_hold_sensitivities_gets_advice_that_works(effdf):
-    data = BUDGET.format("u,Sens. coeff.,df")
-    advice = shlex.split(effdf("components", data).err.partition("give ")[2])
-    assert effdf("components", data, *advice).rows[0]["se"] == pytest.approx(2.6)
-
-
-def test_subtotals_are_refused(effdf):
-    data = "lab,part,variance,df\nA,x,1,5\nA,y,6,5\nA,Subtotal,7,10\nB,x,3,5\nB,Subtotal,3,5\n"
-    assert "row 4 looks like a summary" in effdf("components --by lab", data).error
+def test_one_line_says_what_was_understood(effdf):
+    data = "part,variance,dof,sensitivity\npump,2,10,3\nvalve,3,20,2\n"
+    line = "Columns used: variance, dof as df, sensitivity. Ignored: part.\n"
+    assert effdf("components", data).err == line
+    assert effdf("components --ignore sensitivity", data).rows[0]["estimate"] == 5
 
 
 @pytest.mark.parametrize(
-    ("row", "estimate", "notice"),
+    "header", ["u [mg],c (g/mg),D.o.F", "Standard uncertainty / mg,Sensitivity (g/mg),dof (ν)"]
+)
+def test_units_in_the_header_are_passed_over(effdf, header):
+    assert effdf("components", BUDGET.format(header)).rows[0]["se"] == pytest.approx(2.6)
+
+
+def test_a_name_with_a_unit_is_no_factor_beside_plain_names(effdf):
+    data = "variance,df,weight (kg)\n2,10,70\n3,20,82\n"
+    assert effdf("components", data).rows[0]["estimate"] == 5
+
+
+HALF_WIDTHS, DIVISORS, SENSITIVITIES = np.array([[0.8, 7, 1.3], [3**0.5, 2, 1], [-9.5, 1, 2.2]])
+STANDARD = HALF_WIDTHS / DIVISORS
+CONTRIBUTIONS = abs(STANDARD * SENSITIVITIES)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize(
+    ("columns", "option"),
     [
-        (",7.75,26", 15.5, "Row 5 matches the sum of the other rows"),
-        ("hose,6.25,3", 14, "Row 5 matches the sum of the rows just above"),
-        (",7.8,26", 15.55, "Row 5 matches the sum of the other rows"),
-        ("total station,1,3", 8.75, "Row 5 is labelled 'total station'"),
-        ("pooled,4,3", 11.75, "Row 5 is labelled 'pooled'"),
-        ("certificate,3,inf", 10.75, ""),
-        ("mean of readings,4,3", 11.75, ""),
-        ("Measured in May,,", 7.75, "Left out as holding no numbers: row 5"),
-        ("# checked", 7.75, "Skipped 1 comment"),
+        (
+            {"Valeur": HALF_WIDTHS, "Diviseur": DIVISORS, "ci": SENSITIVITIES, "ui": CONTRIBUTIONS},
+            "",
+        ),
+        ({"s": STANDARD, "c": SENSITIVITIES, "u": CONTRIBUTIONS}, ""),
+        ({"a": HALF_WIDTHS, "Teiler": DIVISORS, "u": STANDARD, "c": SENSITIVITIES}, ""),
+        ({"u": STANDARD, "Empfindlichkeit": SENSITIVITIES, "Beitrag": CONTRIBUTIONS}, ""),
+        ({"u": STANDARD, "Sens.coeff": SENSITIVITIES}, "--sensitivity"),
+        ({"u": HALF_WIDTHS, "Teiler": DIVISORS, "c": SENSITIVITIES}, "--divisor"),
+        ({"U": 2 * STANDARD, "k": 2, "c": SENSITIVITIES}, "--divisor"),
+        ({"variance": STANDARD**2, "c": SENSITIVITIES**2}, "--weight"),
     ],
 )
-def test_a_row_that_may_be_a_component_is_used(effdf, row, estimate, notice):
-    outcome = effdf("components", f"{PARTS}{row}\n")
-    assert [outcome.rows[0]["estimate"], outcome.rows[0]["se"]] == [estimate, math.sqrt(estimate)]
-    assert notice in outcome.err
+def test_each_factor_is_applied_once(effdf, columns, option, order):
+    """Either the numbers show what a column is, or the advice leads to the right answer."""
+    data = pd.DataFrame(columns | {"df": [5, 30, 9]}).iloc[:, ::order]
+    text = data.to_csv(index=False, sep=";", decimal=",", float_format="%.5g")
+    outcome = effdf("components", text)
+    if option:
+        outcome = effdf("components", text, *advice(outcome.error or outcome.err, option))
+    assert outcome.rows[0]["se"] == pytest.approx(np.linalg.norm(CONTRIBUTIONS), rel=1e-4)
+
+
+def test_a_factor_that_the_user_names_is_applied(effdf):
+    data = pd.DataFrame({"s": STANDARD, "c": SENSITIVITIES, "u": CONTRIBUTIONS, "df": 5}).to_csv()
+    again = effdf("components", data, *advice(effdf("components", data).err, "--sensitivity"))
+    assert again.rows[0]["se"] == pytest.approx(np.linalg.norm(CONTRIBUTIONS * SENSITIVITIES))
+
+
+def test_unused_numbers_are_pointed_out(effdf):
+    outcome = effdf("components", "u,c,df,r\n3,1,4,0.8\n4,1,4,0.8\n")
+    assert "The numbers in r are not used, and the rows are taken to be uncorrelated" in outcome.err
+
+
+def test_the_interval_for_a_precision(effdf):
+    data = "variance,df,weight\n12.4,19,0.25\n4.1,20,0.25\n2.2,40,0.5\n"
+    (row,) = effdf("components --method satterthwaite --interval --level 0.9", data).rows
+    limits = 5.225 * row["df"] / stats.chi2.ppf([0.95, 0.05], row["df"])
+    assert list(row.values())[-4:] == pytest.approx([*limits, *np.sqrt(limits)])
+    assert list(row)[-4:] == ["variance_low", "variance_high", "sd_low", "sd_high"]
+
+
+def test_differences_of_mean_squares(effdf):
+    data = "lab,variance,df,weight\na,12.4,19,.25\na,4.1,20,-.25\nb,3,19,.25\nb,4,20,-.25\n"
+    command = "components --signed --by lab"
+    a, b = effdf(command, data, *advice(effdf(command, data).error, "--method")).rows
+    assert [a["estimate"], a["df"]] == pytest.approx([2.075, 8.3**2 / (12.4**2 / 19 + 4.1**2 / 20)])
+    assert (b["estimate"], b["se"], b["df"]) == (-0.25, None, None)
+    assert "not positive" in b["reason"]
 
 
 @pytest.mark.parametrize(

@@ -42,9 +42,8 @@ def test_a_closed_pipe_ends_quietly():
     command = [sys.executable, "-m", "effdf", "components"]
     data = b"variance,df,weight\n1,2,1\n"
     with os.fdopen(writer, "wb") as pipe:
-        assert (
-            subprocess.run(command, input=data, stdout=pipe, stderr=subprocess.PIPE).stderr == b""
-        )
+        outcome = subprocess.run(command, input=data, stdout=pipe, stderr=subprocess.PIPE)
+    assert outcome.stderr == b"Columns used: variance, df, weight.\n"
 
 
 def test_a_terminal_gets_a_narrow_table_and_a_pipe_every_column(effdf, monkeypatch):

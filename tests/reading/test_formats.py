@@ -173,3 +173,12 @@ def test_a_missing_code_is_found_in_single_precision(read):
 @pytest.mark.parametrize("gap", [".a", "#NULL!", "."])
 def test_a_missing_label_is_no_group(read, gap):
     assert list(read(f"g,x\n1,5\n{gap},6\n2,7\n", "x", "g")["g"].cat.codes) == [0, -1, 1]
+
+
+def test_an_error_or_a_date_in_an_xls_file_is_no_number(read):
+    data = (DATA / "errors.xls.xz").read_bytes()
+    assert list(read(data, "y")["y"]) == [1.5, 3, 4.5]
+    with pytest.raises(EffdfError, match="row 3, column x: '#DIV/0!' is not a number"):
+        read(data, "x,y")
+    with pytest.raises(EffdfError, match="'2020-01-01 00:00:00' is not a number"):
+        read(data, "day")

@@ -8,10 +8,12 @@ from typing import Annotated
 import typer
 
 from effdf import EffdfError, __version__
-from effdf.cli.commands import components, pool, welch
+from effdf.cli.components import components
 from effdf.cli.help import HelpfulCommand, HelpfulGroup
+from effdf.cli.pool import pool
 from effdf.cli.survey import survey
 from effdf.cli.verify import verify
+from effdf.cli.welch import welch
 from effdf.reading.source import printable
 
 app = typer.Typer(

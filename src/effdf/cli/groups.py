@@ -14,11 +14,11 @@ class Groups:
     """The groups of --by. One whose rows are all left out still has a row in the results."""
 
     def __init__(self, records: pd.DataFrame, keys: Sequence[str]) -> None:
-        self._index: pd.Index = pd.RangeIndex(1)
+        self.index: pd.Index = pd.RangeIndex(1)
         self._numbers = pd.Series(0, records.index)
         if keys:
             grouped = records.groupby(list(keys), observed=True)
-            self._index, self._numbers = grouped.size().index, grouped.ngroup()
+            self.index, self._numbers = grouped.size().index, grouped.ngroup()
 
     def of(self, rows: pd.Index) -> Any:
         """The number of each row's group."""
@@ -32,7 +32,7 @@ class Groups:
         """
         numbers = self.of(table.index)
         order = np.argsort(numbers, kind="stable")
-        sizes = np.bincount(numbers, minlength=len(self._index))
+        sizes = np.bincount(numbers, minlength=len(self.index))
         starts = np.cumsum(sizes) - sizes
         columns, results = [column.to_numpy() for _, column in table.items()], []
         for size in np.unique(sizes):
@@ -40,4 +40,4 @@ class Groups:
             rows = order[starts[chosen, None] + np.arange(size)]
             with warnings.catch_warnings(action="ignore", category=UndefinedWarning):
                 results.append(analyse(*(column[rows] for column in columns)).set_index(chosen))
-        return pd.concat(results).sort_index().set_index(self._index)
+        return pd.concat(results).sort_index().set_index(self.index)

@@ -1,6 +1,6 @@
 """The options that the commands on users' files share."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import typer
 
@@ -65,3 +65,35 @@ Labels = Annotated[
         rich_help_panel=READING,
     ),
 ]
+SkipRows = Annotated[
+    str | None,
+    typer.Option(
+        metavar="ROWS", help="Rows to leave out, such as 6,8-10 or 12-.", rich_help_panel=READING
+    ),
+]
+KeepRows = Annotated[
+    str | None,
+    typer.Option(
+        metavar="ROWS",
+        help="Rows that are data, even if they look like summaries.",
+        rich_help_panel=READING,
+    ),
+]
+Ignore = Annotated[
+    str,
+    typer.Option(
+        metavar="COL[,COL…]",
+        help="Columns that must play no part, not even as a check.",
+        rich_help_panel=COLUMNS,
+    ),
+]
+
+
+def column(help: str, metavar: str = "COL") -> Any:
+    """Declare an option that names a column."""
+    return typer.Option(metavar=metavar, help=help, rich_help_panel=COLUMNS)
+
+
+def split(names: str) -> list[str]:
+    """Return the names in an option such as --by."""
+    return [name.strip() for name in names.split(",") if name.strip()]

@@ -1,66 +1,91 @@
-"""From a table of two samples, long or side by side, to the results of `effdf welch`."""
+"""The command welch."""
 
-import warnings
+import re
+from typing import Annotated
 
-import numpy as np
-import pandas as pd
+import typer
 
-from effdf.cli.groups import Groups
-from effdf.cli.records import report_gaps, split
-from effdf.components import Floats
-from effdf.errors import EffdfError, UndefinedWarning
-from effdf.inference.spread import mean_and_sd
-from effdf.inference.welch import Summary, welch_test
-from effdf.reading.rules import FINITE
-from effdf.reading.source import Source, notify
-from effdf.reading.table import open_table
+from effdf.cli import options as shared
+from effdf.cli.help import METHOD
+from effdf.cli.options import column, split
+from effdf.errors import EffdfError
+from effdf.reading.source import Source
 
-Samples = tuple[pd.DataFrame, dict[str, pd.Series]]  # the records, and each sample by its name
+# A label may hold commas, and a coefficient may be a fraction.
+_TERM = re.compile(
+    r"\s*([^=]+?|.+?)\s*=\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)(?:/([1-9]\d*))?\s*(?:,|$)"
+)
 
 
-def _by_label(source: Source, keys: list[str], value: str, group: str) -> Samples:
-    with open_table(source, [value, group, *keys]) as table:
-        records = table.read({value: FINITE}, [group], keys)
-    report_gaps(records)
-    rows = records.dropna()
-    names = list(rows[group].cat.remove_unused_categories().cat.categories)
-    if len(names) != 2:
-        first = ", ".join(f"{name!r} (row {(rows[group] == name).idxmax()})" for name in names[:6])
-        hint = ". To leave one out, name its code with --missing" if len(names) > 2 else ""
+def _coefficients(text: str) -> dict[str, float]:
+    terms = _TERM.findall(text.replace("=−", "=-"))
+    found = {label: float(number) / float(divisor or 1) for label, number, divisor in terms}
+    if not terms or len(found) < len(terms) or _TERM.sub("", text.replace("=−", "=-")):
         raise EffdfError(
-            f"column {group} must have two labels, but has {len(names)}: {first}{hint}"
+            f"--contrast is {text!r}, but must give each label a coefficient once, as in "
+            "control=-1,low=1/2,high=1/2"
         )
-    return records, {name: rows[value][rows[group] == name] for name in names}
+    return found
 
 
-def _side_by_side(source: Source, keys: list[str], names: list[str]) -> Samples:
-    if len(set(names)) != 2 or len(names) != 2:
-        raise EffdfError("give --value COL with --group COL, or two columns as --value COL,COL")
-    with open_table(source, [*names, *keys]) as table:
-        records = table.read(dict.fromkeys(names, FINITE), by=keys)
-    report_gaps(records[keys])
-    rows = records.dropna(subset=keys)
-    for name, count in rows[names].isna().sum().items():
-        if count:
-            notify(f"Column {name} has no value in {count} of {len(rows)} rows.")
-    return records, {name: rows[name].dropna() for name in names}
+def welch(
+    file: shared.File = "-",
+    value: Annotated[
+        str | None, column("The measurements, or a column for each sample.", "COL[,COL…]")
+    ] = None,
+    group: Annotated[str | None, column("The labels of the samples.")] = None,
+    mean: Annotated[str | None, column("In place of --value: each sample's mean,")] = None,
+    sd: Annotated[str | None, column("its standard deviation,")] = None,
+    n: Annotated[str | None, column("and its size.")] = None,
+    by: shared.By = "",
+    contrast: Annotated[
+        str | None,
+        typer.Option(
+            metavar="LABEL=C[,…]",
+            help="Test this contrast of the samples' means.",
+            rich_help_panel=METHOD,
+        ),
+    ] = None,
+    pairs: Annotated[
+        bool,
+        typer.Option(
+            "--pairs",
+            help="Test all pairs, with Games and Howell's adjustment.",
+            rich_help_panel=METHOD,
+        ),
+    ] = False,
+    alternative: shared.Alternative = "two-sided",
+    null: shared.Null = 0.0,
+    method: shared.Method = "matched",
+    format: shared.Format = "table",
+    level: shared.Level = 0.95,
+    encoding: shared.Encoding = None,
+    decimal: shared.Decimal = None,
+    sheet: shared.Sheet = None,
+    missing: shared.Missing = None,
+    labels: shared.Labels = False,
+    skip_rows: shared.SkipRows = None,
+    keep_rows: shared.KeepRows = None,
+) -> None:
+    """Welch's test for a difference or a contrast of means.
 
+    For two samples, the estimate is the mean of the first minus that of the second. The first is
+    the label that sorts first, or the column that is named first.
 
-def _summary(values: Floats) -> pd.DataFrame:
-    mean, sd, _ = mean_and_sd(values)
-    return pd.DataFrame({"mean": mean, "sd": np.abs(sd), "n": values.shape[1]})
+    Examples:
+      effdf welch sleep.csv --value extra --group drug
+      effdf welch yields.xlsx --value treated,control --alternative greater
+      effdf welch doses.csv --value y --group dose --contrast none=-1,low=1/2,high=1/2
+      effdf welch summaries.csv --mean mean --sd sd --n n --group dose --pairs
+    """
+    from effdf.cli import analyses, output
 
-
-def analyse(
-    source: Source, keys: list[str], method: str, level: float, value: str, group: str | None
-) -> pd.DataFrame:
-    if group is None:
-        records, samples = _side_by_side(source, keys, split(value))
-    else:
-        records, samples = _by_label(source, keys, value, group)
-    groups = Groups(records, keys)
-    x, y = (groups.apply(_summary, sample.to_frame()) for sample in samples.values())
-    with warnings.catch_warnings(action="ignore", category=UndefinedWarning):
-        result = welch_test(Summary(**x), Summary(**y), method=method)
-    given = pd.DataFrame(dict(zip("xy", samples, strict=True)) | {"n_x": x["n"], "n_y": y["n"]})
-    return pd.concat([given, result.to_frame(level).set_index(given.index)], axis=1)
+    if value is not None and (mean or sd or n):
+        raise EffdfError("give either --value, or --mean, --sd and --n")
+    source = Source(file, encoding, decimal, sheet, missing, labels, skip_rows, keep_rows)
+    named = {"value": value, "group": group, "mean": mean, "sd": sd, "n": n}
+    coefficients = None if contrast is None else _coefficients(contrast)
+    test = {"method": method, "alternative": alternative, "null": null}
+    output.show(
+        analyses.welch(source, split(by), named, level, coefficients, pairs, **test), format
+    )

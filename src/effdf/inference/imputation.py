@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from effdf.alignment import align
 from effdf.components import (
     Components,
     Floats,
@@ -16,7 +17,7 @@ from effdf.errors import EffdfError
 from effdf.estimators import METHODS, find_method
 from effdf.inference.advice import ABOVE_COMPLETE, exceeds_complete_data
 from effdf.inference.result import Result, infer
-from effdf.inference.spread import magnitude, mean_and_sd, pair
+from effdf.inference.spread import magnitude, mean_and_sd, stack
 
 CLASSICAL = ("rubin", "barnard_rubin")
 
@@ -27,9 +28,9 @@ def total_variance(
     """The mean of the estimates, the root of T = Ū + (1 + 1/M) B, and T's two components."""
     mean, between_sd, count = mean_and_sd(estimates)
     M = np.maximum(count, 2)
-    sd = pair(within_sd, between_sd)
+    sd = stack(within_sd, between_sd)
     scale = magnitude(sd)
-    parts = Components((sd / scale[..., None]) ** 2, pair(df, M - 1), np.array([1, 1 + 1 / M]))
+    parts = Components((sd / scale[..., None]) ** 2, stack(df, M - 1), np.array([1, 1 + 1 / M]))
     return mean, scale * np.sqrt(parts.total), parts
 
 
@@ -50,8 +51,9 @@ def pool(
     df: ArrayLike = np.inf,
     method: str = "matched",
     constant: float | None = None,
-    axis: int = 0,
+    axis: int | str = 0,
     alternative: str = "two-sided",
+    null: float = 0.0,
 ) -> Result:
     """Combine the analyses of M imputed data sets by Rubin's rules.
 
@@ -68,8 +70,20 @@ def pool(
     method : str
         A method of `effective_df`; or ``rubin``, (M − 1)/λ² with λ = (1 + 1/M) B / T; or
         ``barnard_rubin``, which combines that with the observed-data df as R's mice does.
-    constant, axis, alternative
-        As for `jackknife`.
+    constant : float, optional
+        As for `effective_df`.
+    axis : int or str
+        The axis of the imputations, or the name of that dimension of a DataArray. The other
+        dimensions of pandas and xarray objects are paired by label.
+    alternative : {"two-sided", "less", "greater"}
+        The alternative hypothesis.
+    null : float
+        The value of the estimate under the null hypothesis.
+
+    Returns
+    -------
+    Result
+        The pooled estimate with its test.
 
     Examples
     --------
@@ -77,11 +91,17 @@ def pool(
     >>> print(f"{result.estimate:.0f} {result.se:.4f} {result.df:.4f}")
     12 3.2914 14.3943
     """
-    if method not in (*METHODS, *CLASSICAL):
-        names = ", ".join([*METHODS, *CLASSICAL])
-        raise EffdfError(f"method is {method!r}, but must be one of {names}")
+    try:
+        estimator = None if method in CLASSICAL else find_method(method, constant)
+    except EffdfError as error:
+        known = ", ".join(METHODS)
+        raise EffdfError(str(error).replace(known, ", ".join([known, *CLASSICAL]))) from None
     if method in CLASSICAL and constant is not None:
         raise EffdfError(f"constant was given, but the method {method!r} has none")
+    # Only the mean of the variances counts, so their labels along the axis need not match.
+    (estimates, variances, df), axis = align(
+        axis, {"estimates": estimates, "variances": variances}, {"df": df}, paired=False
+    )
     values, within = as_finite("estimates", estimates), as_nonnegative("variances", variances)
     if values.shape != within.shape:
         raise EffdfError(f"estimates has shape {values.shape}, but variances has {within.shape}")
@@ -89,16 +109,14 @@ def pool(
     nu = as_dfs("df", df)
     common_shape(**{"df": nu.shape, "each imputation": values.shape[:-1]})
     mean, se, parts = total_variance(values, np.sqrt(mean_and_sd(within)[0]), nu)
-    if method in CLASSICAL:
-        total_df = _classical_df(parts, method)
-    else:
-        total_df = find_method(method, constant).estimate(parts)
+    total_df = estimator.estimate(parts) if estimator else _classical_df(parts, method)
     return infer(
         mean,
         se,
         total_df,
         method=method,
         alternative=alternative,
+        null=null,
         stages=(parts,),
         reasons={
             "Pooling needs at least two imputations.": np.bool_(values.shape[-1] < 2),

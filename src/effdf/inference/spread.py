@@ -32,6 +32,6 @@ def mean_and_sd(values: Floats, *, omit_nan: bool = False) -> tuple[Floats, Floa
     return (origin + mean) * scale, sd * scale, n
 
 
-def pair(first: Floats, second: Floats) -> Floats:
-    """Two components on the last axis. Each is contiguous, which makes sums over them fast."""
-    return np.moveaxis(np.array(np.broadcast_arrays(first, second), dtype=float), 0, -1)
+def stack(*components: Floats) -> Floats:
+    """Put components on the last axis. Each stays contiguous, which makes sums over them fast."""
+    return np.moveaxis(np.array(np.broadcast_arrays(*components), dtype=float), 0, -1)

@@ -1,22 +1,42 @@
 """A weighted sum of variances with its df, and the uncertainty budget as a case of it."""
 
-from dataclasses import dataclass
+import warnings
+from dataclasses import dataclass, field, fields, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import stdtrit
+from scipy.special import chdtri, stdtrit
 
-from effdf.components import Components, as_components, as_finite, refuse
-from effdf.errors import EffdfError
+from effdf.alignment import align
+from effdf.components import Components, Floats, as_components, as_finite, refuse
+from effdf.errors import EffdfError, UndefinedWarning
 from effdf.estimators import METHODS, find_method, warn_if_zero
 from effdf.inference.advice import short_interval_notes
 from effdf.inference.display import Displayed
-from effdf.inference.result import join_texts
+from effdf.inference.result import ConfidenceInterval, join_texts
 from effdf.inference.spread import magnitude
 
 if TYPE_CHECKING:
     import pandas as pd
+
+MOST_SUBTRACTED = 0.25  # of the positive terms; docs/guides/budgets.md gives the evidence
+NOT_POSITIVE = "The difference of the mean squares is not positive, so it has no root and no df."
+DIFFERENCE = (
+    "A difference of mean squares is only roughly χ². The approximation fails if the subtracted "
+    "terms have few df, or are not small beside the others."
+)
+CANCELS = "Here they are over a quarter of the others, so do not rely on these df."
+USE_SATTERTHWAITE = (
+    "With this method the interval for the variance can cover less often than it claims; the "
+    "methods satterthwaite and calibrated are safer."
+)
+
+
+def _tail(confidence_level: float) -> float:
+    if not 0 < confidence_level < 1:
+        raise EffdfError(f"confidence_level is {confidence_level}, but must be between 0 and 1")
+    return (1 - confidence_level) / 2
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -41,33 +61,50 @@ class Synthesis(Displayed):
     satterthwaite_df: Any
     reason: Any
     note: Any
+    _shows_interval: bool = field(default=False, kw_only=True)
 
     def coverage_factor(self, confidence_level: float = 0.95) -> Any:
-        """The k for which ± k `se` is a two-sided t interval. The df are not rounded."""
-        if not 0 < confidence_level < 1:
-            raise EffdfError(f"confidence_level is {confidence_level}, but must be between 0 and 1")
-        return -stdtrit(self.df, (1 - confidence_level) / 2)
+        """Return the k for which ± k `se` is a two-sided t interval. The df are not rounded."""
+        return -stdtrit(self.df, _tail(confidence_level))
 
     def expanded_uncertainty(self, confidence_level: float = 0.95) -> Any:
-        """The coverage factor times `se`."""
+        """Return the coverage factor times `se`."""
         return self.coverage_factor(confidence_level) * self.se
 
+    def variance_interval(self, confidence_level: float = 0.95) -> ConfidenceInterval:
+        """Return the two-sided interval for the variance, df × `estimate` / χ²(df)."""
+        return ConfidenceInterval(*(self.estimate * f for f in self._factors(confidence_level)))
+
+    def sd_interval(self, confidence_level: float = 0.95) -> ConfidenceInterval:
+        """Return the interval for the standard deviation, the root of `variance_interval`."""
+        return ConfidenceInterval(*(self.se * f**0.5 for f in self._factors(confidence_level)))
+
+    def _factors(self, confidence_level: float) -> list[Floats]:
+        tail, df = _tail(confidence_level), self.df
+        with np.errstate(all="ignore"):
+            return [np.where(np.isinf(df), 1, df / chdtri(df, p))[()] for p in (tail, 1 - tail)]
+
     def to_frame(self, confidence_level: float = 0.95) -> "pd.DataFrame":
-        """One row for each sum."""
+        """Return a table with one row for each sum."""
         import pandas as pd
 
-        columns = vars(self) | {
-            "coverage_factor": self.coverage_factor(confidence_level),
-            "expanded_uncertainty": self.expanded_uncertainty(confidence_level),
-        }
+        columns = {one.name: getattr(self, one.name) for one in fields(self) if not one.kw_only}
+        columns["coverage_factor"] = self.coverage_factor(confidence_level)
+        columns["expanded_uncertainty"] = self.expanded_uncertainty(confidence_level)
+        if self._shows_interval:
+            limits = *self.variance_interval(confidence_level), *self.sd_interval(confidence_level)
+            names = "variance_low", "variance_high", "sd_low", "sd_high"
+            columns.update(zip(names, limits, strict=True))
         shape = np.shape(self.df)
         return pd.DataFrame(
             {name: np.broadcast_to(x, shape).ravel() for name, x in columns.items()}
         )
 
 
-def _synthesis(parts: Components, df: Any, method: str, scale: Any = 1.0) -> Synthesis:
-    """The variances in `parts` are in units of `scale` squared."""
+def _synthesis(
+    parts: Components, df: Any, method: str, interval: bool, scale: Any = 1.0
+) -> Synthesis:
+    """Add up components whose variances are in units of `scale` squared."""
     classical = METHODS["satterthwaite"].estimate(parts)
     with np.errstate(over="ignore"):
         total = parts.total
@@ -77,6 +114,8 @@ def _synthesis(parts: Components, df: Any, method: str, scale: Any = 1.0) -> Syn
         "The input holds NaN.": np.isnan(df) & np.isnan(total),
     }
     notes = short_interval_notes(method, df, classical, [parts])
+    if interval:
+        notes = {USE_SATTERTHWAITE: (df > classical * (1 + 1e-9)) & (method != "calibrated")}
     return Synthesis(
         components=np.broadcast_to(parts.K, np.shape(df)).astype(int)[()],
         estimate=estimate,
@@ -86,6 +125,27 @@ def _synthesis(parts: Components, df: Any, method: str, scale: Any = 1.0) -> Syn
         satterthwaite_df=classical[()],
         reason=join_texts(reasons, np.shape(df)),
         note=join_texts(notes, np.shape(df)),
+        _shows_interval=interval,
+    )
+
+
+def _with_signs(result: Synthesis, parts: Components, signs: Floats) -> Synthesis:
+    """Turn the result for Σ |a_k| into that for Σ a_k. Only Satterthwaite's numerator changes."""
+    shape = np.shape(result.df)
+    subtracts = (signs < 0).any(axis=-1) & ~np.isnan(result.df)
+    net = np.where(subtracts, (signs * parts.shares).sum(axis=-1), 1)  # Σ a_k / Σ |a_k|
+    if (undefined := net < 1e-12).any():
+        warnings.warn(NOT_POSITIVE, UndefinedWarning, stacklevel=3)
+    positive = np.where(undefined, np.nan, net)
+    cancels = (1 - positive) / (1 + positive) > MOST_SUBTRACTED
+    return replace(
+        result,
+        estimate=(parts.weights * signs * parts.variances).sum(axis=-1) * np.ones(shape)[()],
+        se=result.se * np.sqrt(positive),
+        df=result.df * positive**2,
+        satterthwaite_df=result.df * positive**2,
+        reason=np.where(undefined, NOT_POSITIVE, result.reason).astype(object)[()],
+        note=join_texts({DIFFERENCE: subtracts & ~undefined, CANCELS: cancels}, shape),
     )
 
 
@@ -96,21 +156,44 @@ def combine_variances(
     *,
     method: str = "matched",
     constant: float | None = None,
-    axis: int = -1,
+    axis: int | str = -1,
+    signed: bool = False,
+    interval: bool = False,
 ) -> Synthesis:
-    """The sum Σ w_k S_k² with its root, its df, and a note if its interval is likely too short.
+    """Compute the sum Σ w_k S_k² of independent variance estimates, with its root and its df.
 
-    The arguments are those of `effective_df`, which gives the df alone.
+    Parameters
+    ----------
+    variances, dfs, weights, method, constant, axis
+        As for `effective_df`, which gives the df alone.
+    signed : bool
+        Allow negative weights, as in a difference of mean squares. This needs the method
+        ``satterthwaite``. A sum that is not positive has NaN for its root and its df.
+    interval : bool
+        Show the intervals for the variance and its root in the result's table. The note is then
+        about those, and not about the t interval.
+
+    Returns
+    -------
+    Synthesis
+        The sum, with a note if its interval is likely to be too short.
 
     Examples
     --------
     >>> result = combine_variances([2, 3], [10, 20], [1, 2])
     >>> print(f"{result.estimate:.0f} {result.df:.4f} {result.satterthwaite_df:.4f}")
     8 30.4463 29.0909
+    >>> result = combine_variances([12.4, 4.1], [19, 20], [0.25, 0.75], method="satterthwaite")
+    >>> print(result.sd_interval().low.round(2), result.sd_interval().high.round(2))
+    2.04 3.19
     """
-    parts = as_components(variances, dfs, weights, axis)
+    if signed and method != "satterthwaite":
+        raise EffdfError(f"signed weights need the method satterthwaite, but method is {method!r}")
+    given = as_components(variances, dfs, weights, axis, signed=signed)
+    parts = given._replace(weights=abs(given.weights)) if signed else given
     df = warn_if_zero(find_method(method, constant).estimate(parts), parts)
-    return _synthesis(parts, df, method)
+    result = _synthesis(parts, df, method, interval)
+    return _with_signs(result, parts, np.sign(given.weights)) if signed else result
 
 
 def uncertainty_budget(
@@ -120,9 +203,10 @@ def uncertainty_budget(
     *,
     method: str = "matched",
     constant: float | None = None,
-    axis: int = -1,
+    axis: int | str = -1,
+    interval: bool = False,
 ) -> Synthesis:
-    """The combined standard uncertainty √Σ (c_k u_k)² of uncorrelated inputs, with its df.
+    """Compute the combined standard uncertainty √Σ (c_k u_k)² of uncorrelated inputs, and its df.
 
     With ``method="satterthwaite"`` this is the Welch–Satterthwaite formula of the GUM.
 
@@ -135,7 +219,14 @@ def uncertainty_budget(
     sensitivities : array_like
         The sensitivity coefficients c_k, of either sign. An input with c_k = 0 does not count.
     method, constant, axis
-        As for `effective_df`.
+        As for `effective_df`. Series and DataArrays are paired by label.
+    interval : bool
+        As for `combine_variances`.
+
+    Returns
+    -------
+    Synthesis
+        Its `se` is the combined standard uncertainty.
 
     Notes
     -----
@@ -149,6 +240,9 @@ def uncertainty_budget(
     >>> print(f"{result.se:.4f} {result.df:.4f} {result.expanded_uncertainty(0.95):.4f}")
     1.0295 18.9987 2.1547
     """
+    (uncertainties, dfs, sensitivities), axis = align(
+        axis, {"uncertainties": uncertainties, "dfs": dfs, "sensitivities": sensitivities}
+    )
     c = as_finite("sensitivities", sensitivities)
     refuse("sensitivities", c, np.isnan(c), "a number")
     try:
@@ -160,4 +254,4 @@ def uncertainty_budget(
     scale = magnitude(contributions)
     parts = Components((contributions / scale[..., None]) ** 2, nu, np.sign(c))
     df = warn_if_zero(find_method(method, constant).estimate(parts), parts)
-    return _synthesis(parts, df, method, scale)
+    return _synthesis(parts, df, method, interval, scale)

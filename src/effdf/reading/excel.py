@@ -1,7 +1,7 @@
-"""Excel workbooks, read by calamine.
+"""Excel workbooks in the xlsx format, read by calamine.
 
 It shows an error value or an uncalculated formula as an empty cell, and it ends the process if a
-sheet does not fit in memory. So the XML of an xlsx sheet is searched for those first.
+sheet does not fit in memory. So the XML of a sheet is searched for those first.
 """
 
 import posixpath
@@ -120,14 +120,14 @@ def _with_faults(values: list[Any], faults: dict[int, str]) -> list[Any]:
 
 def grids(stream: Any, source: Source, kind: str) -> Iterator[Grid]:
     """One grid for each sheet."""
-    with blaming("the workbook is damaged, has a password, or is another Office document, and"):
+    with blaming("the workbook is damaged, and"):
         limits.check_kept(stream.seek(0, 2))
-        package = _Package(stream) if kind == "xlsx" else None
+        package = _Package(stream)
         stream.seek(0)
         book = CalamineWorkbook.from_filelike(stream)
         names = [s.name for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
         for name in choose_sheets(names, source.sheet):
-            faults = package.inspect(name) if package else {}
+            faults = package.inspect(name)
             sheet = book.get_sheet_by_name(name)
             ranges = sheet.merged_cell_ranges or []
             merges = {(top + 1, left): bottom + 1 for (top, left), (bottom, _) in ranges}

@@ -1,6 +1,6 @@
 """What the reader of every format offers: its first rows, and then the columns that are wanted."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import islice
 from typing import Any, NamedTuple
@@ -25,6 +25,8 @@ class Wanted(NamedTuple):
     numbers: list[int]
     labels: list[int]
     margin: list[int]
+    skipped: Container[int] = ()  # rows that will be left out, and so may hold anything
+    only_text: bool = True  # whether a typed file may leave the margin's numbers out
 
     @property
     def places(self) -> list[int]:
@@ -44,6 +46,7 @@ class Grid(NamedTuple):
     delimiter: str | None = None
     sheet: str | None = None
     value_labels: Mapping[int, Mapping[str, str]] = {}  # position → code → label
+    texts: Container[int] | None = None  # the positions of text columns, if the file has types
     complete: Callable[[Row], Row] = lambda header: header  # adds columns that a header leaves out
 
 

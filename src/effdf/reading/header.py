@@ -12,6 +12,7 @@ SYNONYMS = {
     **{f"{name}s": name for name in ("variance", "df", "weight", "estimate")},
     **dict.fromkeys(["std.error", "standard error"], "se"),
 }
+_UNIT = re.compile(r"(?<=.)(\((?!y\))[^=]*\)|\[[^=]*\]| / .*)$")
 _NUMBER = re.compile(r"[-+−]?([.,]?\d[\d.,]*(e[-+]?\d+)?|inf)", re.IGNORECASE)
 
 Need = Sequence[str]  # names of columns, of which one is enough
@@ -20,6 +21,14 @@ Need = Sequence[str]  # names of columns, of which one is enough
 def loose_key(name: str) -> str:
     key = loose(name)
     return SYNONYMS.get(key, key)
+
+
+def bare_key(name: str) -> str:
+    """Reduce a name to its letters and digits, without a unit such as (µm) at its end.
+
+    Brackets that hold = or y, as in U (k=2) and u(y), change the meaning and are kept.
+    """
+    return re.sub(r"[\W_]", "", _UNIT.sub("", loose_key(name)))
 
 
 def _by_number(name: str) -> int | None:
@@ -36,6 +45,11 @@ class Header:
         for place, name in enumerate(self.names):
             if name:
                 self._places.setdefault(loose_key(name), []).append(place)
+
+    def is_unique(self, place: int) -> bool:
+        """Return whether no other column has exactly this one's name."""
+        name = self.names[place]
+        return [self.names[p] for p in self._places[loose_key(name)][:100]].count(name) == 1
 
     def position(self, name: str) -> int | None:
         alike = self._places.get(loose_key(name), [])
@@ -62,7 +76,13 @@ def _absent(row: Row, needs: Sequence[Need]) -> list[Need]:
         place = _by_number(name)
         return loose_key(name) in keys or (place is not None and place < len(row.cells))
 
-    return [names for names in needs if not (keys and any(map(is_there, names)))]
+    absent = [names for names in needs if not (keys and any(map(is_there, names)))]
+    if any(len(names) > 1 for names in absent):  # usual names may have other spellings
+        bare = {bare_key(key) for key in keys if len(key) < 100}
+        return [
+            names for names in absent if len(names) == 1 or bare.isdisjoint(map(bare_key, names))
+        ]
+    return absent
 
 
 def _stacked(grid: Grid, header: Row) -> Row:

@@ -15,8 +15,8 @@ from effdf.reading.grid import as_text
 from effdf.reading.header import loose_key
 from effdf.reading.missing import NEVER_A_LABEL, NO_LABEL, TAGGED
 from effdf.reading.numbers import plain_number
+from effdf.reading.signs import SUMMARY
 from effdf.reading.source import notify
-from effdf.reading.summaries import SUMMARY
 
 MAX_NOTICES = 5
 _WHOLE = re.compile(r"(-?\d+)[.,]0{1,2}")
@@ -54,7 +54,7 @@ def _point_out_oddities(column: str, names: list[str], is_subgroup: bool) -> Non
         twin = first.setdefault(loose_key(name).rstrip("."), name)
         if twin != name:
             notices.append(f"{twin!r} and {name!r} are kept apart")
-        if name.lower() in NO_LABEL or (is_subgroup and SUMMARY.fullmatch(name)):
+        if name.lower() in NO_LABEL or (is_subgroup and re.fullmatch(SUMMARY, name, re.IGNORECASE)):
             notices.append(f"{name!r} is a group like any other")
     for notice in notices[:MAX_NOTICES]:
         notify(f"In column {column}, {notice}.")

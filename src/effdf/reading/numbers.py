@@ -110,7 +110,8 @@ class NumberColumns:
         holds = {mark: _mask(pc.match_substring(text, mark)) for mark in _FORMS}
         if (bad := _mask(text.is_valid()) & ~fits["."] & ~fits[","]).any():
             raise EffdfError(
-                f"{cite(bad)} is not a number. If it marks a missing value, name it with --missing"
+                f"{cite(bad)} is not a number. If it marks a missing value, name it with "
+                f"--missing. If the row is no data, give --skip-rows {rows[np.argmax(bad)]}"
             )
         proves = {mark: fits[mark] & ~fits[other] for mark, other in OTHER_MARK.items()}
         if not self._proven and (proofs := proves["."] | proves[","]).any():

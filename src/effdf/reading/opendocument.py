@@ -60,6 +60,8 @@ class _Sheet:
             kept += repeats * (limits.ROW_BYTES + sum(CELL_BYTES + len(str(v)) for v in values))
             limits.check_kept(kept)
             self.rows += [(number, values) for number in range(first, first + repeats)]
+        elif self.rows and self.rows[-1][1]:
+            self.rows.append((first, []))  # one stands for a run of blank rows
         return kept
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from pyarrow import parquet
+from pyarrow import parquet, types
 
 from effdf.reading import limits
 from effdf.reading.grid import Chunk, Grid, Row, Wanted, blaming, is_text
@@ -28,8 +28,14 @@ def grids(stream: Any, source: Source, kind: str) -> Iterator[Grid]:
             pre_buffer=False,
         )
 
+    texts_at = {place for place, kind in enumerate(kinds) if is_text(kind)}
+    numbers_at = {
+        p for p, kind in enumerate(kinds) if types.is_floating(kind) or types.is_integer(kind)
+    }
+
     def body(header: Row, wanted: Wanted) -> Iterator[Chunk]:
-        margin = [p for p in wanted.margin if is_text(kinds[p]) and names.count(names[p]) == 1]
+        readable = texts_at if wanted.only_text else texts_at | numbers_at
+        margin = [p for p in wanted.margin if p in readable and names.count(names[p]) == 1]
         places, first = [*wanted.numbers, *wanted.labels, *margin], 1
         limits.check_kept(file.metadata.num_rows * limits.row_bytes(len(places) - len(margin)))
         with blaming("the Parquet file"):
@@ -40,4 +46,4 @@ def grids(stream: Any, source: Source, kind: str) -> Iterator[Grid]:
                 yield Chunk(np.arange(first, first + len(batch)), cells)
                 first += len(batch)
 
-    yield Grid([Row(0, names)], body)
+    yield Grid([Row(0, names)], body, texts=texts_at)

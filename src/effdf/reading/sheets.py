@@ -32,10 +32,10 @@ def _picked(
 ) -> Iterator[Row]:
     """A merged label holds for each of its rows. A merged number counts once."""
     places, used = wanted.places, len(wanted.numbers) + len(wanted.labels)
-    labels = list(enumerate(wanted.labels, start=len(wanted.numbers)))
-    spans = dict.fromkeys(wanted.labels, (0, ""))
+    labels = list(enumerate(places))[len(wanted.numbers) :] if merges else []
+    spans = dict.fromkeys(places, (0, ""))
     for number, values in cells():
-        if number <= header.number:
+        if number <= header.number or number in wanted.skipped:
             continue
         row = [_text(values[place], decimal) if place < len(values) else "" for place in places]
         if UNCALCULATED in row[:used]:

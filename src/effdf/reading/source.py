@@ -16,6 +16,9 @@ class Source(NamedTuple):
     sheet: str | None = None
     missing: Sequence[str] | None = None  # each is CODE[,CODE…] or COLUMN=CODE[,CODE…]
     labels: bool = False
+    skip_rows: str | None = None  # as in 6,8-10
+    keep_rows: str | None = None
+    ignore: Sequence[str] = ()  # columns that must play no part
 
 
 def notify(message: str) -> None:

@@ -1,5 +1,6 @@
 """SPSS, Stata and SAS files, read by ReadStat. Values that a file declares missing are null."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -14,6 +15,7 @@ from effdf.reading.source import Source
 
 PROGRAMS = {"sav": "SPSS", "dta": "Stata", "sas7bdat": "SAS", "xport": "SAS transport"}
 MAX_MARGIN_WIDTH = 255  # bytes; wider text is prose, and no label
+_DATE = re.compile(r"DATE|TIME|YY|8601|%-?[td]")  # formats whose values may be impossible
 
 
 def grids(stream: Any, source: Source, kind: str) -> Iterator[Grid]:
@@ -38,6 +40,9 @@ def grids(stream: Any, source: Source, kind: str) -> Iterator[Grid]:
 
     def body(header: Row, wanted: Wanted) -> Iterator[Chunk]:
         short = {name for name in texts if widths[name] <= MAX_MARGIN_WIDTH}
+        if not wanted.only_text:
+            formats = about.original_variable_types
+            short |= {n for n in set(names) - texts if not _DATE.search(formats[n] or "")}
         places = [p for p in wanted.places if p not in wanted.margin or names[p] in short]
         used = [names[place] for place in places]
         size = limits.row_bytes(len(used)) + sum(widths[name] for name in texts.intersection(used))
@@ -51,4 +56,4 @@ def grids(stream: Any, source: Source, kind: str) -> Iterator[Grid]:
         names.index(name): {as_text(code): label for code, label in codes.items()}
         for name, codes in about.variable_value_labels.items()
     }
-    yield Grid([Row(0, names)], body, value_labels=labels)
+    yield Grid([Row(0, names)], body, value_labels=labels, texts=set(map(names.index, texts)))

@@ -1,163 +1,209 @@
-"""Rows that are no data: totals, means and rows that were commented out.
+"""Rows that are no data, such as totals, means and standard deviations.
 
-A row is refused if its label and its numbers both say so, or if its label leaves no doubt. Where
-only one of them says so, the row is used, with a notice.
+Each piece of evidence against a row is the chance that a row of true data would show it: its
+`signs`, and how closely its numbers match a statistic of the other rows. The chances are
+multiplied. Rows are left out if the product is tiny, and the file is refused if it is merely small.
 """
 
-import re
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-import pyarrow.compute as pc
 
 from effdf.components import Floats
 from effdf.errors import EffdfError
+from effdf.reading.notices import as_option, list_rows
+from effdf.reading.redundancy import SAMPLE, common_step, last_digit
+from effdf.reading.signs import FOOTER, LONG, STRONG, WEAK, Layout, Sign, find_signs
 from effdf.reading.source import notify
 
-_TOTALS = (
-    r"(grand |sub-? ?)?totals?|sum|summe|somme|gesamt|∑|u_?c|original data"
-    r"|(combined|expanded|total)( standard)?( uncertainty| variance)?( u_?c?)?"
-)
-_MEANS = r"mean|average"
-_EITHER = r"overall|all|pooled|rss|σ"  # these are also the names of true parts; σ stands for Σ
-TOTAL, CLOSING, SUMMARY = (
-    re.compile(rf"({words})\s*[:=]?", re.IGNORECASE)
-    for words in (_TOTALS, f"{_TOTALS}|{_MEANS}", f"{_TOTALS}|{_MEANS}|{_EITHER}")
-)
-_MENTIONS = rf"^((.{{0,30}}[^\pL])?({_TOTALS})([^\pL].{{0,30}})?|{SUMMARY.pattern})$"
-_COMMENT = r"^#($|[^nN]|[nN][^/uU])"  # but not #N/A or #NULL!
-MARK_BYTES = 200
+CLEAR, DOUBTFUL, NOTABLE = 1e-5, 1e-3, 3e-3  # below these: leave out, refuse, and point out
+UNEXPLAINED = 10  # the factor for a row or a cell that does not fit with the rest
+SHORT = 100  # rows; in a short table of parts, any row may be a total
+TESTED = 5  # of the rows that share a label
 
-# How closely a row must match the others, for the rounding of a number that was typed in.
-AS_LABELLED, AS_HINTED, AS_MEAN, UNLABELLED = 0.05, 0.01, 0.002, 0.003
-
-
-def find_marks(cells: Any, rows: Any, is_first: bool) -> pd.DataFrame | None:
-    """The cells of a column that may say that their row is no data."""
-    pattern = f"{_MENTIONS}|{_COMMENT}" if is_first else _MENTIONS
-    distinct = cells.unique()
-    distinct = distinct.filter(pc.match_substring_regex(distinct, pattern, ignore_case=True))
-    if not len(distinct):
-        return None
-    found = pc.is_in(cells, distinct)
-    labels = pc.utf8_slice_codeunits(cells.filter(found), 0, 80).to_pandas()
-    where = found.to_numpy(zero_copy_only=False)
-    return pd.DataFrame({"row": rows[where], "label": labels, "is_first": is_first})
+OF_PARTS: dict[str, Callable[[Floats], Any]] = {
+    "sum": np.sum,
+    "root sum of squares": np.linalg.norm,
+}
+OF_RECORDS: dict[str, Callable[[Floats], Any]] = {
+    "mean": np.mean,
+    "sum": np.sum,
+    "standard deviation": lambda x: x.std(ddof=1),
+    "standard deviation (divisor n)": np.std,
+    "standard error": lambda x: x.std(ddof=1) / np.sqrt(len(x)),
+    "variance": lambda x: x.var(ddof=1),
+}
 
 
-def _check_comments(marks: pd.DataFrame, count: int) -> None:
-    """Where most rows start with #, and with no space after it, they are names such as #12."""
-    if 0 < len(marks) < count:
-        row, label = marks.iloc[0][["row", "label"]]
-        if 2 * len(marks) <= count or marks["label"].str.startswith("# ").any():
-            raise EffdfError(
-                f"row {row} looks like a comment ({label!r}): remove the row, or remove the # to "
-                "have it used"
-            )
-        notify(f"Row {row} and others start with #, and are used like any other.")
+class Suspect(NamedTuple):
+    chance: float
+    rows: Any
+    why: str
+    is_whole: bool  # whether each of the rows has evidence of its own
 
 
-def _others(x: Floats, counted: Any, segment: Any) -> tuple[Floats, Floats]:
-    """For each row, the sum and the number of the other counted rows in its segment."""
-    own = np.where(counted, x, 0)
-    total, count = np.bincount(segment, own), np.bincount(segment, counted)
-    return total[segment] - own, count[segment] - counted
+def _coincidence(value: float, name: str, others: Floats) -> float:
+    """Return the chance that a cell of data matches a statistic of `others` as `value` does."""
+    error = abs(value - (OF_PARTS | OF_RECORDS)[name](others)) if len(others) > 1 else np.nan
+    if not error <= 0.1 * abs(value) or not error <= (unit := float(last_digit(value))):
+        return 1.0
+    values = np.append(others, value)
+    step = max(unit, 2 * error, common_step(values), common_step(values - values.min()))
+    low, median, high = np.percentile(others, [25, 50, 75])  # an outlier must not widen the range
+    chance = 2 * step / min(np.ptp(values), 3 * max(high - low, abs(value - median)))
+    if name == "sum" and (others >= 0).all():  # one row is seldom as large as all the others
+        chance = 2 * step / abs(value) / min(len(values), 5)
+    if len(others) > 2 and unit < 0.5 * last_digit(others[others != 0][:SAMPLE]).min(initial=1):
+        chance *= WEAK  # it has more digits than the data
+    return float(np.clip(np.nan_to_num(chance, nan=1), STRONG, 1))  # one cell is never proof
 
 
-def _is_near(x: Floats, target: Floats, tolerance: Any) -> Any:
-    return (np.abs(x - target) <= tolerance * np.abs(x)) & (x != 0)
+class _Rows:
+    """The rows that are checked, with their signs."""
+
+    def __init__(
+        self, columns: list[list[Floats]], group: Any, signs: list[Sign], are_parts: bool
+    ) -> None:
+        self.columns, self.group, self.signs, self.are_parts = columns, group, signs, are_parts
+        self.sign_chance = np.ones(len(group))
+        self.is_labelled = np.zeros(len(group), dtype=bool)
+        for words in dict.fromkeys(sign.words for sign in signs):  # columns may repeat a sign
+            sign = next(sign for sign in signs if sign.words == words)
+            self.sign_chance[sign.rows] *= sign.chance
+            self.is_labelled[sign.rows] |= sign.is_label
+
+    def _references(self, row: int, suspects: Any) -> Iterator[Any]:
+        """Yield the rows that `row` may summarise: all, its group, or those just above it."""
+        others = np.ones(len(self.group), dtype=bool)
+        others[suspects] = False
+        yield others
+        if self.group.any():
+            yield others & (self.group == self.group[row])
+        if self.is_labelled.any():
+            others = others & ~self.is_labelled
+            yield others
+            yield others & (self.group == self.group[row])
+            data_above = np.cumsum(others)[: row + 1]
+            block = np.cumsum(self.is_labelled)
+            nearest = np.searchsorted(data_above, data_above[-1])
+            yield others & (block == block[nearest])
+
+    def match(self, row: int, suspects: Any) -> tuple[float, str]:
+        """Return the chance of the row's best match with a statistic, and that statistic."""
+        best = 1.0, ""
+        for reference in self._references(row, suspects):
+            cells = [
+                (written[row], [x[reference & np.isfinite(x)] for x in (written, *terms)])
+                for written, *terms in self.columns
+                if self.are_parts or np.isfinite(written[row])
+            ]
+            for name in OF_PARTS if self.are_parts else OF_RECORDS:
+                chances = [min(_coincidence(value, name, x) for x in xs) for value, xs in cells]
+                if not self.are_parts:
+                    chances.append(UNEXPLAINED ** chances.count(1.0))
+                elif chances[0] == 1:  # the df of a total may or may not add up, but the rest must
+                    continue
+                elif self.columns[0][0][row] != self.columns[0][1][row]:  # a total has no factor
+                    chances.append(UNEXPLAINED)
+                best = min(best, (float(np.prod(chances)), name))
+        return best
+
+    def judge(self, rows: Any, tested: int, tries: int = 1) -> Suspect:
+        """Weigh the evidence against rows that stand or fall together."""
+        matches = [self.match(row, rows) for row in rows[:tested]]
+        numbers = np.array([chance for chance, _ in matches])
+        signs = self.sign_chance[rows[:tested]]
+        has_evidence = numbers * signs < DOUBTFUL
+        is_unexplained = ~has_evidence & (numbers > 0.1) & (len(rows) > 1)
+        # Such rows count more against the rest if they come first, where the data may go on.
+        penalty = UNEXPLAINED ** (is_unexplained.sum() + 1.5 * is_unexplained[0])
+        chance = tries * signs.min() * numbers.prod() * penalty
+        worst = int(np.argmin(numbers * signs))
+        why = [sign.words for sign in self.signs if rows[worst] in sign.rows]
+        why += [f"matches the {matches[worst][1]} of other rows"] if matches[worst][1] else []
+        return Suspect(chance, rows, _in_a_list(why), bool(has_evidence.all()))
+
+    def suspects(self) -> Iterator[Suspect]:
+        count = len(self.group)
+        for size in range(1, min(FOOTER if count <= LONG else 1, count - 1) + 1):
+            yield self.judge(np.arange(count - size, count), size, tries=size)
+        for sign in self.signs:
+            if sign.is_label:
+                yield self.judge(sign.rows, TESTED)
+            elif sign.chance < DOUBTFUL:
+                yield Suspect(sign.chance, sign.rows, sign.words, False)
+        for row in range(count - 1) if self.are_parts and count <= SHORT else ():
+            yield self.judge(np.array([row]), 1, tries=count)
 
 
-def _comparisons(x: Floats, marked: Any, group: Any) -> Iterator[tuple[Floats, Floats]]:
-    """`_others` over the table, a row's group, and the unmarked rows just above and below it."""
-    below = np.cumsum(marked)
-    for segment in (np.zeros_like(group), group, below - marked, below):
-        yield _others(x, ~marked & np.isfinite(x), segment)
+def find_summaries(
+    amounts: pd.DataFrame, group: Any, layout: Layout, *, terms: Floats | None = None
+) -> pd.Index:
+    """Return the rows to leave out, and say why. Refuse the file if some are in doubt.
 
-
-def _check_labelled(
-    marks: pd.DataFrame, rows: pd.Index, amounts: Sequence[Floats], group: Any, are_parts: bool
-) -> None:
-    marks = marks.assign(count=marks.groupby("label")["row"].transform("nunique"))
-    marks = marks[2 * marks["count"] <= len(rows)]  # else it is the name of a category
-    if marks.empty:
-        return
-    at, labels = rows.get_indexer(marks["row"]), marks["label"].astype(object)
-    is_total, is_closing, is_summary = (
-        labels.map(words.fullmatch).notna().to_numpy() for words in (TOTAL, CLOSING, SUMMARY)
-    )
-    tolerance = np.where(is_summary, AS_LABELLED, AS_HINTED)
-    fits = np.zeros(len(marks), dtype=bool)
-    for suspects in (at, at[is_summary]):  # a true part may have "total" in its name
-        marked = np.bincount(suspects, minlength=len(rows)) > 0
-        for x in amounts:
-            may_be_mean = is_summary & (np.fmin.reduce(x) < np.fmax.reduce(x))
-            for total, count in _comparisons(x, marked, group):
-                several = count[at] > 1
-                fits |= _is_near(x[at], total[at], tolerance) & (several | is_total)
-                fits |= _is_near(x[at], total[at] / count[at], AS_MEAN) & several & may_be_mean
-    confirmed = pd.Series(fits, marks.index).groupby(labels).transform("all")
-    closes = is_closing & marks["is_first"] & (at == len(rows) - 1)
-    refused = confirmed | ((marks["count"] == 1) & (closes | (is_total & are_parts)))
-    if refused.any():
-        row, label = marks[refused].iloc[0][["row", "label"]]
-        raise EffdfError(
-            f"row {row} looks like a summary ({label!r}): remove it, or rename it if it is none"
-        )
-    for row, label in marks.loc[is_summary | are_parts, ["row", "label"]].head(1).to_numpy():
-        notify(f"Row {row} is labelled {label!r}, and is used like any other.")
-
-
-def _rounding(x: Floats) -> Floats:
-    """The relative error of a number that has two digits, as uncertainties are often given."""
-    digits = np.abs(x) / 10 ** np.floor(np.log10(np.abs(x)) - 1)
-    return np.where(np.abs(digits - np.rint(digits)) < 1e-6, 0.5 / digits, UNLABELLED)
-
-
-def _unlabelled(x: Floats, group: Any, are_parts: bool) -> Iterator[tuple[str, Any]]:
-    counted, is_last = np.isfinite(x), np.arange(len(x)) == len(x) - 1
-    for segment in (np.zeros_like(group), group):
-        total, count = _others(x, counted, segment)
-        # A rounded root of a sum of squares, too, counts as the sum.
-        is_sum = _is_near(x, total, _rounding(x))
-        is_sum |= _is_near(np.sqrt(x), np.sqrt(total), _rounding(np.sqrt(x)))
-        yield "sum of the other rows", is_sum & (count > 1) & (are_parts or is_last)
-        yield "mean of the other rows", _is_near(x, total / count, 1e-6) & (count > 2) & is_last
-    if are_parts and (x >= 0).all():
-        before = np.concatenate([[0], np.cumsum(x)[:-1]])
-        start = np.searchsorted(before, before - x * (1 + 1e-9))
-        is_run = _is_near(x, before - before[start], 1e-9) & (np.arange(len(x)) - start > 1)
-        yield "sum of the rows just above it", is_run
-
-
-def check_summaries(
-    marks: pd.DataFrame, amounts: pd.DataFrame, group: Any, *, are_parts: bool
-) -> None:
-    """Refuse or point out rows that seem to summarise others.
-
-    `amounts` has the rows that will be used, and a column for each quantity that someone might add
-    up. `are_parts` says that the rows are a few parts of one whole, and not many records.
+    `amounts` has the rows that would be used, and the columns that someone might summarise. If the
+    rows are the parts of one sum, `terms` is what each adds to it.
     """
-    rows, columns = amounts.index, [column.to_numpy() for _, column in amounts.items()]
-    marks = marks[marks["row"].isin(rows)].sort_values("row", ignore_index=True)
-    is_comment = marks["label"].str.startswith("#") & marks["is_first"]
-    _check_comments(marks[is_comment], len(rows))
+    numbers, are_parts = amounts.index, terms is not None
+    if len(numbers) < 2:
+        return numbers[:0]
+    columns = [[column.to_numpy()] for _, column in amounts.items()]
+    columns[0] += [] if terms is None else [terms]
+    is_settled = layout.kept.has(numbers.to_numpy())
+    signs = find_signs(amounts, layout, group, are_parts)
+    signs = [sign._replace(rows=sign.rows[~is_settled[sign.rows]]) for sign in signs]
+    rows = _Rows(columns, group, [sign for sign in signs if len(sign.rows)], are_parts)
     with np.errstate(all="ignore"):
-        _check_labelled(marks[~is_comment], rows, columns, group, are_parts)
-        for x in columns if len(rows) else ():
-            for what, where in _unlabelled(x, group, are_parts):
-                if where.any():
-                    notify(
-                        f"Row {rows[np.argmax(where)]} matches the {what}, and is used like any "
-                        "other. If it is a summary, remove it."
-                    )
-                    return
+        suspects = sorted(rows.suspects(), key=lambda suspect: (suspect.chance, -len(suspect.rows)))
+    clear: list[Suspect] = []
+    doubtful: list[Suspect] = []
+    for suspect in suspects:
+        if suspect.chance < DOUBTFUL and not is_settled[suspect.rows].any():
+            is_settled[suspect.rows] = True
+            follows = any(other.rows[-1] + 1 == suspect.rows[0] for other in clear)
+            is_clear = suspect.is_whole and (suspect.chance < CLEAR or follows)
+            (clear if is_clear else doubtful).append(suspect)
+    notable = [Suspect(s.chance, s.rows, s.words, False) for s in rows.signs if s.is_notable]
+    notable += [
+        suspect for suspect in suspects if suspect.chance < NOTABLE and len(suspect.rows) == 1
+    ]
+    used = [s for s in notable if not is_settled[s.rows].any()]
+    _report(numbers, clear, doubtful, used[:1])
+    return numbers[[row for suspect in clear for row in suspect.rows]]
+
+
+def _report(
+    numbers: pd.Index, clear: list[Suspect], doubtful: list[Suspect], used: list[Suspect]
+) -> None:
+    def words(suspect: Suspect) -> tuple[str, str, str]:
+        at = numbers[suspect.rows]
+        subject = "it" if len(at) == 1 else "one of them"
+        return list_rows(at), f"{subject} {suspect.why}", as_option(at)
+
+    for rows, why, _ in map(words, doubtful[:1]):
+        option = as_option(row for suspect in doubtful for row in numbers[suspect.rows])
+        raise EffdfError(
+            f"{rows} may be no data, as {why}. To leave out what is in doubt, give --skip-rows "
+            f"{option}. To use it, give --keep-rows {option}"
+        )
+    for rows, why, option in map(words, clear):
+        notify(
+            f"Left out as no data: {rows}, as {why}. If that is wrong, give --keep-rows {option}"
+        )
+    for rows, why, option in map(words, used):
+        advice = f" If that is wrong, give --skip-rows {option}" if len(option) < 200 else ""
+        notify(f"Used as data: {rows}, although {why}.{advice}")
+
+
+def _in_a_list(phrases: Sequence[str]) -> str:
+    *first, last = dict.fromkeys(phrases) or [""]
+    return f"{', '.join(first)} and {last}" if first else last
 
 
 def group_numbers(records: pd.DataFrame, by: Sequence[str]) -> Any:
-    """The same number from 0 for the rows of each group. A missing label is a group, too."""
+    """Number the groups from 0, for each row. A missing label is a group, too."""
     if not by:
         return np.zeros(len(records), dtype=np.intp)
     return records.groupby(list(by), observed=True, dropna=False).ngroup().to_numpy()

@@ -143,20 +143,29 @@ def _regular(block: bytes, delimiter: str, shape: _Shape, places: Sequence[int])
 
 
 def _irregular(
-    rows: Iterator[Row], shape: _Shape, places: Sequence[int], comments: list[int]
+    rows: Iterator[Row], shape: _Shape, wanted: Wanted, comments: list[int]
 ) -> Iterator[Row]:
+    """Pick the wanted cells. Below a blank row, where notes may stand, a row may be short."""
+    places, is_below_blank, has_data = wanted.places, False, False
     for number, cells in rows:
-        if not "".join(cells).strip():
+        if number in wanted.skipped:
             continue
-        if len(cells) >= shape.least and not "".join(cells[shape.most :]).strip():
+        if not "".join(cells).strip():
+            if has_data and not is_below_blank:
+                yield Row(number, [""] * len(places))
+            is_below_blank = has_data
+            continue
+        has_data, is_comment = True, re.match(r"#(?!\d)", cells[0])
+        least = 1 if is_below_blank and not is_comment else shape.least
+        if len(cells) >= least and not "".join(cells[shape.most :]).strip():
             yield Row(number, [cells[place] if place < len(cells) else "" for place in places])
-        elif re.match(r"#(?!\d)", cells[0]):
+        elif is_comment:
             comments.append(number)
         else:
             raise EffdfError(
                 f"row {number} has {len(cells)} fields, but the header has {shape.least}: "
-                f"{cells[0]!r:.60}. Remove notes below the data, and quote any value that holds "
-                "the delimiter."
+                f"{cells[0]!r:.60}. Quote any value that holds the delimiter. If the row is a "
+                f"note, leave it out with --skip-rows {number}"
             )
 
 
@@ -175,7 +184,7 @@ def _body(lines: _Lines, head: list[Row], header: Row, wanted: Wanted) -> Iterat
             yield Chunk(np.arange(first, lines.taken + 1), dict(zip(present, columns, strict=True)))
         else:
             lines.split(block)
-            yield from in_chunks(_irregular(lines.records(), shape, places, comments), places)
+            yield from in_chunks(_irregular(lines.records(), shape, wanted, comments), places)
         limits.check_kept(lines.taken * limits.ROW_BYTES)  # empty lines, too, must end
     if comments:
         notify(f"Skipped {len(comments)} comment lines that start with #, from row {comments[0]}.")
@@ -190,10 +199,11 @@ def _has_row_names(rows: list[Row], lines: list[bytes], delimiter: str) -> bool:
     names = [row.cells[0] for row in rows]
     quoted = all(lines[row.number - 1].startswith(b'"') for row in rows)
     counted = len(names) > 1 and names == [str(i + 1) for i in range(len(names))]
-    if len(set(names)) < len(names):
-        return False
+    is_unique = len(set(names)) == len(names)  # stacked tables may repeat their names
     if any(row.cells[-1].strip() for row in rows):
-        return quoted or (counted and delimiter != ",")
+        return (quoted and is_unique) if delimiter == "," else (quoted or counted)
+    if not is_unique:
+        return False
     bare_number = re.search(rb"[,;\t| ]-?\d[\d.]*[,;\t| ]", lines[rows[0].number - 1])
     if quoted and bare_number and "".join(names).isdigit():
         return True

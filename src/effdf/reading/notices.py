@@ -1,0 +1,55 @@
+"""Rows in messages and in options."""
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from effdf.errors import EffdfError
+from effdf.reading.source import notify
+
+
+class RowSet:
+    """The rows that an option names, as in 6,8-10. A range such as 12- runs to the end."""
+
+    def __init__(self, option: str, text: str | None) -> None:
+        self._ranges = []
+        for part in text.split(",") if text else ():
+            if not (match := re.fullmatch(r"(\d{1,15})(-\d{0,15})?", part.strip())):
+                raise EffdfError(f"{option} is {text!r}, but must be rows such as 6,8-10 or 12-")
+            self._ranges.append((int(match[1]), float((match[2] or part).strip("-") or "inf")))
+
+    def __contains__(self, row: object) -> bool:
+        return bool(self._ranges and self.has(row))
+
+    def has(self, rows: Any) -> Any:
+        """Return whether each of an array of row numbers is named."""
+        found = np.zeros(np.shape(rows), dtype=bool)
+        for first, last in self._ranges:
+            found |= (first <= rows) & (rows <= last)
+        return found
+
+
+def as_option(rows: Iterable[int]) -> str:
+    """Write row numbers as `RowSet` reads them."""
+    numbers = np.array(sorted(rows))
+    runs = np.split(numbers, np.flatnonzero(np.diff(numbers) > 1) + 1)
+    return ",".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+
+
+def list_rows(rows: pd.Index) -> str:
+    """Write row numbers for a notice."""
+    more = f" and {len(rows) - 5} more" if len(rows) > 5 else ""
+    return f"row{'s' if len(rows) > 1 else ''} {', '.join(map(str, rows[:5]))}{more}"
+
+
+def report_gaps(records: pd.DataFrame) -> None:
+    """Say how many rows have a missing value, and where. The caller leaves them out."""
+    gaps = records.isna()
+    if dropped := gaps.any(axis=1).sum():
+        where = ", ".join(f"{count} in {name}" for name, count in gaps.sum().items() if count)
+        notify(f"Dropped {dropped} of {len(gaps)} rows for missing values: {where}.")
+    if dropped == len(records):
+        raise EffdfError("no row is complete")

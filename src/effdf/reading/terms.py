@@ -1,0 +1,128 @@
+"""Whether the rows that would be pooled are imputations of one quantity."""
+
+import re
+from shlex import quote
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import fdtrc
+
+from effdf.errors import EffdfError
+from effdf.reading.header import loose_key
+from effdf.reading.source import notify
+
+# These names only add to what the numbers show.
+TERMS = [
+    *("term", "parameter", "param", "parm", "variable", "effect", "contrast", "y.level"),
+    *("predictor", "covariate", "coefficient", "outcome"),
+]
+INTERCEPT = r"(?i)\(?(intercept|constant)\)?|const|_cons"
+POOLED = "the table seems to be pooled already, but pool needs a row for each imputation"
+SIGNIFICANT = 1e-3
+
+
+def without_suffixes(labels: pd.Series) -> pd.Series | None:
+    """Undo R's way of making stacked row names unique: x, age, x1, age1, x2, age2, …"""
+    if len(labels) < 4 or not labels.is_unique:
+        return None
+    names = labels.tolist()
+    stems = [re.sub(r"\.{3}\d+$", "", name) for name in names]
+
+    def repeats(i: int, stem: str) -> bool:
+        return names[i].startswith(stem) and bool(re.fullmatch(r"\.*\d+", names[i][len(stem) :]))
+
+    if not re.search(r"[^\W\d]", stems[0]):
+        return None
+    for period in [p for p in range(2, len(names) // 2 + 1) if not len(names) % p]:
+        if all(repeats(i, stems[i % period]) for i in range(period, len(names))):
+            return pd.Series(stems[:period] * (len(names) // period), labels.index, dtype="str")
+    return None
+
+
+def _split(group: Any, labels: pd.Series) -> Any:
+    """Number the cells into which the labels divide the groups."""
+    codes = pd.factorize(labels)[0]
+    return pd.factorize(group.astype(np.int64) * (codes.max() + 1) + codes)[0]
+
+
+def _squares(x: Any, cell: Any) -> float:
+    """Return the sum of the squared deviations from each cell's mean."""
+    means = np.bincount(cell, x) / np.maximum(np.bincount(cell), 1)
+    return float(((x - means[cell]) ** 2).sum())
+
+
+def _differ(estimates: Any, variances: Any, group: Any, cell: Any) -> bool:
+    """Test by an analysis of variance whether the estimates in a group differ between its cells."""
+    errors = np.sqrt(np.bincount(group, variances) / np.bincount(group))[group]
+    z = estimates / np.where(errors > 0, errors, 1)
+    within, total = _squares(z, cell), _squares(z, group)
+    extra, residual = cell.max() - group.max(), len(cell) - cell.max() - 1
+    # Rounded estimates may tie, so imputations are taken to vary by a tenth of the error at least.
+    noise = max(within / residual, 0.01)
+    return bool(fdtrc(extra, residual, (total - within) / extra / noise) < SIGNIFICANT)
+
+
+def _is_balanced(group: Any, cell: Any) -> bool:
+    """Return whether most groups are divided, each into cells of one size."""
+    sizes = np.bincount(cell)[cell]
+    return bool(np.mean(sizes < np.bincount(group)[group]) > 0.5) and not _squares(sizes, group)
+
+
+def _are_unlike(estimates: Any, variances: Any, group: Any) -> bool:
+    """Imputations of one quantity vary little more than its standard error, which they share."""
+    df = len(group) - group.max() - 1
+    spread = _squares(np.log(variances), group) / df
+    return bool(_squares(estimates, group) / df > 10 * variances.mean() or spread > 4)
+
+
+@np.errstate(all="ignore")
+def check_one_quantity(
+    rows: pd.DataFrame, margin: pd.DataFrame, keys: list[str], group: Any
+) -> list[str]:
+    """Refuse rows that an unused column shows to be different quantities.
+
+    `rows` has the columns estimate and variance. Return the columns that may be keys all the same.
+    """
+    estimates, variances = rows["estimate"].to_numpy(), rows["variance"].to_numpy()
+    group, found, possible = pd.factorize(group)[0], [], []
+    has_words = {name: x[:1000].str.match(r"\W*[^\W\d]").any() for name, x in margin.items()}
+    for name in sorted(margin, key=lambda name: not has_words[name]):
+        labels = margin[name]
+        if (cell := _split(group, labels)).max() == group.max():
+            continue
+        distinct = labels.drop_duplicates()
+        has_intercept = has_words[name] and distinct.str.fullmatch(INTERCEPT).any()
+        is_named = has_intercept or loose_key(name) in TERMS
+        if cell.max() + 1 < len(cell):
+            is_balanced = _is_balanced(group, cell)
+            if is_named or (is_balanced and _differ(estimates, variances, group, cell)):
+                found.append(name)
+                group = cell
+            elif has_words[name] or (is_balanced and distinct.str.isdigit().all()):
+                possible.append(name)
+        elif has_words[name] and not found:
+            # Labels that differ only in their digits, as PV1 and PV2 do, may count the imputations.
+            counts = distinct.str.replace(r"\d+", "", regex=True).nunique() == 1
+            if (is_named and not counts) or (
+                (is_named or not counts) and _are_unlike(estimates, variances, group)
+            ):
+                raise EffdfError(
+                    f"{_column(name)} has each term once, so {POOLED}. Save those, and give "
+                    f"{_by(keys, [name])}. If the rows are imputations, give --ignore {quote(name)}"
+                )
+    if found:
+        advice = f"pool each apart, with {_by(keys, found)}"
+        raise EffdfError(f"{_column(found[0])} has several terms: {advice}")
+    for name in possible:
+        advice = f"To keep them apart, give {_by(keys, [name])}"
+        notify(f"Rows that differ in {_column(name)} are pooled. {advice}")
+    return possible
+
+
+def _column(name: str) -> str:
+    return f"column {name.removeprefix('column ')}"
+
+
+def _by(keys: list[str], more: list[str]) -> str:
+    return f"--by {quote(','.join([*keys, *more]))}"

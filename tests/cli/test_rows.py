@@ -1,0 +1,138 @@
+"""Rows that are no data are left out or refused, in any language, and true data are used."""
+
+import io
+import re
+
+import pandas as pd
+import pytest
+
+PARTS = "part,variance,df\npump,1.5,8\nvalve,2.25,12\ngauge,4,6\n"
+BUDGET = "Größe,u,c,df\nMasse,0.31,2,5\nVolumen,0.23,-4,inf\nDrift,2.4,1,9\n"
+WIDE = "a,b\n3.1,7.0\n2.7,8.4\n3.8,6.1\n3.3,7.7\n2.9,7.2\n"
+LONG = "id,g,y\nS1,a,3.1\nS2,a,2.7\nS3,a,3.8\nS4,a,3.3\nS5,b,7.0\nS6,b,8.4\nS7,b,6.1\nS8,b,7.8\n"
+COMPONENTS, BY_COLUMN, BY_LABEL = "components", "welch --value a,b", "welch --value y --group g"
+
+
+def with_labels(text, labels):
+    return "".join(f"{x},{line}\n" for x, line in zip(labels, text.splitlines(), strict=True))
+
+
+NUMBERED, NAMED = with_labels(WIDE, "n12345"), with_labels(WIDE, "npqrst")
+
+
+def backwards(text):
+    return "\n".join(",".join(reversed(line.split(","))) for line in text.splitlines())
+
+
+def off_corner(text):
+    table = pd.read_csv(io.StringIO(text), skip_blank_lines=False)
+    table.to_excel(stream := io.BytesIO(), startrow=1, startcol=1, index=False)
+    return stream.getvalue()
+
+
+@pytest.mark.parametrize("form", [str, backwards, off_corner])
+@pytest.mark.parametrize(
+    ("command", "data", "more"),
+    [
+        (COMPONENTS, PARTS, "Total,7.75,26\n"),
+        (COMPONENTS, PARTS, "Total,9,20\n"),
+        (COMPONENTS, PARTS, "Yhteensä,7.75,26\n"),
+        (COMPONENTS, PARTS, "Σ,7.75,26\n"),
+        (COMPONENTS, PARTS, ",7.8,26\n"),
+        (COMPONENTS, PARTS, "Sum:,7.75,26\n,,\nMeasured in May,,\n"),
+        (COMPONENTS, BUDGET, ",,,\nKombiniert,2.64,,\nErweiterungsfaktor,2.2,,\n"),
+        (COMPONENTS, BUDGET, "合成,2.644,,13\n"),
+        (BY_COLUMN, WIDE, ",\n3.16,7.28\n0.4219,0.852643\n"),
+        (BY_COLUMN, WIDE, "3.16,7.28\n0.422,0.853\n"),
+        (BY_COLUMN, WIDE, "a,b\n"),
+        (BY_COLUMN, NUMBERED, "Écart type,0.42,0.85\nMédiane,3.1,7.2\nn,5,5\n"),
+        (BY_COLUMN, NAMED, "Средняя,3.16,7.28\n"),
+        (BY_COLUMN, NAMED, "n,5,5\nmedia,3.16,7.28\ndt,0.422,0.853\nmáx,3.8,8.4\n"),
+        (BY_COLUMN, NAMED, ",,\np,0.0001,\n"),
+        (BY_LABEL, LONG, "Moyenne,a,3.225\nMoyenne,b,7.325\n"),
+    ],
+    ids=lambda value: ascii(value[-20:]),
+)
+def test_rows_below_the_data_never_count(effdf, command, data, more, form):
+    outcome = effdf(command, form(data + more))
+    if outcome.error:
+        rows = re.search(r"--skip-rows ([-,\d]*\d)", outcome.error)[1]
+        outcome = effdf(f"{command} --skip-rows {rows}", form(data + more))
+    else:
+        assert "Left out" in outcome.err
+    assert outcome.rows == effdf(command, data).rows
+
+
+def test_short_notes_below_a_blank_row_are_no_components(effdf):
+    outcome = effdf(COMPONENTS, BUDGET + "\nCombined uncertainty,2.64\nCoverage factor,2.2\n")
+    assert outcome.rows == effdf(COMPONENTS, BUDGET).rows
+    assert re.findall(r"--keep-rows (\d)", outcome.err) == ["6", "7"]
+
+
+def test_totals_above_and_among_the_parts(effdf):
+    assert (
+        effdf(COMPONENTS, PARTS.replace("pump", "Combined,7.8,20\npump")).rows[0]["estimate"]
+        == 7.75
+    )
+    data = "lab,part,variance,df\nA,x,1,5\nA,y,6,5\nA,Subtotal,7,10\n"
+    data += "B,x,3,5\nB,y,8,7\nB,Subtotal,11,12\n"
+    assert [row["estimate"] for row in effdf("components --by lab", data).rows] == [7, 11]
+
+
+@pytest.mark.parametrize("row", ["Total,7.75,26", "Total,9,20", "# old gauge,50,6"])
+def test_keep_rows_turns_every_check_off(effdf, row):
+    outcome = effdf(COMPONENTS, f"{PARTS}{row}\n")
+    assert "--keep-rows 5" in (outcome.error or outcome.err)
+    kept = effdf("components --keep-rows 5", f"{PARTS}{row}\n")
+    assert (kept.rows[0]["components"], "row" in kept.err) == (4, False)
+
+
+@pytest.mark.parametrize("note", ["by AB", "by AB,in,May,2020", "when,May,2020"])
+def test_a_note_can_be_skipped(effdf, note):
+    assert "--skip-rows 5" in effdf(COMPONENTS, f"{PARTS}{note}\n").error
+    assert effdf("components --skip-rows 5-", f"{PARTS}{note}\n").rows[0]["estimate"] == 7.75
+
+
+@pytest.mark.parametrize(
+    ("data", "estimate", "notice"),
+    [
+        (PARTS + "total station,1,3\n", 8.75, "Used as data: row 5, although it is labelled"),
+        (PARTS + "pooled,4,3\n", 11.75, "Used as data: row 5, although it is labelled"),
+        (PARTS + "\nclock,3,9\n", 10.75, "Used as data: row 6, although it is below a blank row"),
+        (PARTS + "Measured in May,,\n", 7.75, "Left out as holding no numbers: row 5"),
+        (PARTS + "# checked\n", 7.75, "Skipped 1 comment"),
+        (PARTS + "mean of readings,4,3\n", 11.75, ""),
+        ("stage,variance,df\n1,2,4\n2,7,4\n3,3,4\nResidual,5,20\n", 17, ""),
+        ("variance,df\n1,10\n2,20\n3,30\n", 6, ""),
+        ("variance,df\n0.57735,9\n1.1547,9\n1.73205,9\n", 3.4641, ""),
+    ],
+)
+def test_a_row_that_may_be_a_component_is_used(effdf, data, estimate, notice):
+    outcome = effdf(COMPONENTS, data)
+    assert outcome.rows[0]["estimate"] == pytest.approx(estimate)
+    assert notice in outcome.err
+    assert outcome.err.count("\n") == 1 + bool(notice)
+
+
+def test_names_may_start_with_a_hash(effdf):
+    outcome = effdf(BY_LABEL, LONG.replace("S1", "#1").replace("S2", "#2"))
+    assert outcome.rows == effdf(BY_LABEL, LONG).rows
+    assert "starts with #" in outcome.err
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        LONG.replace("S5", "\nS5"),
+        with_labels(LONG, "n1234ABCD"),
+        with_labels(LONG, ["w", *"11111111"]),
+    ],
+)
+def test_a_sample_may_be_laid_out_unlike_the_other(effdf, data):
+    assert effdf(BY_LABEL, data) == effdf(BY_LABEL, LONG)
+
+
+def test_a_total_is_found_anywhere_in_a_long_table(effdf):
+    rows = "".join(f"r{i},{i % 7},{i % 5}\n" for i in range(35_000))
+    outcome = effdf(BY_COLUMN, f"id,a,b\nTotal,105000,70000\n{rows}")
+    assert (outcome.rows[0]["n_x"], outcome.rows[0]["estimate"]) == (35_000, pytest.approx(1))
