@@ -9,7 +9,7 @@ LOCK := envs/requirements.lock
 .PHONY: all install test test-install test-slurm lint docs bench lock clean
 
 all: $(READY) ## Run the study; ARGS="..." goes to Snakemake
-	@$(VENV) -m effdf reproduce . $(if $(CORES),--cores $(CORES)) $(ARGS)
+	@$(VENV) -P -m effdf reproduce . $(if $(CORES),--cores $(CORES)) $(ARGS)
 
 install: $(READY) ## Build .venv from the lock file
 

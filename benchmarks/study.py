@@ -7,8 +7,8 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from benchmarks.measure import Line, interleaved, peak_megabytes, seconds
-from effdf.study.simulation.kernel import simulate
-from effdf.study.simulation.plan import Task
+from effdf.study.paper.kernel import simulate
+from effdf.study.paper.plan import Task
 from effdf.study.streams import stream
 
 REPLICATES = 10_000

@@ -1,15 +1,14 @@
-# For `snakemake --sdm conda`: what the jobs import. effdf itself is taken from the checkout.
+# For `snakemake --sdm conda`: what the jobs import. effdf itself is the one that runs the workflow.
 channels:
   - conda-forge
-  - nodefaults
 dependencies:
-  - python =3.11
-  - dask-core =2026.11
-  - distributed =2026.11
+  - python =3.13
+  - dask-core =2026.8
+  - distributed =2026.8
   - jinja2 =3.1
   - matplotlib-base =3.11
   - numpy =2.4
-  - pandas =3.1
+  - pandas =3.0
   - scipy =1.17
   - seaborn-base =0.13
   - xarray =2026.9

@@ -10,8 +10,8 @@ import pytest
 import yaml
 from hypothesis import settings
 
-from effdf.study.settings import parse_settings
-from effdf.study.simulation import kernel, moments
+from effdf.pipeline.settings import parse_settings
+from effdf.study.paper import kernel, moments
 
 ROOT = Path(__file__).parents[1]
 
@@ -52,7 +52,7 @@ def simulate():
     def run(design):
         tasks = list(design.tasks())
         results = [kernel.simulate(task, design.seed, design.replicates) for task in tasks]
-        return moments.join(design, [moments.shard(tasks, results)]).to_xarray()
+        return moments.join(design, [moments.shard(tasks, results)])
 
     return run
 

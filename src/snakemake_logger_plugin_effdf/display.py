@@ -2,12 +2,13 @@
 
 import sys
 from threading import Event, Thread
-from typing import TYPE_CHECKING
+
+from rich.console import Console
+from rich.live import Live
+from rich.progress_bar import ProgressBar
+from rich.table import Column, Table
 
 from snakemake_logger_plugin_effdf.work import Work
-
-if TYPE_CHECKING:
-    from rich.live import Live
 
 REFRESH = 0.5  # seconds
 FIRST_LINE = 8  # seconds; the wait then doubles with each line
@@ -30,11 +31,6 @@ class Display:
             Thread(target=self._write_lines, args=[work], daemon=True).start()
 
     def _start_live(self, work: Work) -> bool:
-        from rich.console import Console
-        from rich.live import Live
-        from rich.progress_bar import ProgressBar
-        from rich.table import Column, Table
-
         def line() -> Table:
             share, words = work.status()
             row = Table.grid(

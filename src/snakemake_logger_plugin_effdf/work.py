@@ -27,7 +27,7 @@ class _Running(NamedTuple):
 
     @property
     def share(self) -> float:
-        """By its tasks, or for a short job by the clock. A running job never counts in full."""
+        """The part of the job that is done, by its tasks or, if it is short, by the clock."""
         done, total = [(0, 1), *TASKS.findall(self.log)][-1]
         timed = min((time.time() - self.since) / self.seconds, 0.9) if self.seconds < SHORT else 0
         return max(0.98 * int(done) / int(total), timed)
@@ -51,7 +51,7 @@ class Work:
             self.done += ended.seconds
 
     def fail(self, job: int) -> str:
-        """Gives the job's log, without its lines of progress."""
+        """Give the job's log, without its lines of progress."""
         ended = self.running.pop(job, None)
         lines = ended.log.splitlines() if ended else []
         return "\n".join(line for line in lines if not TASKS.search(line))
@@ -61,7 +61,7 @@ class Work:
         return time.monotonic() - self.began
 
     def status(self) -> tuple[float, str]:
-        """The share that is done, and that share in words, with the time left at this pace."""
+        """Give the share that is done, as a number and in words with the time that is left."""
         running = list(self.running.values())
         partly = sum(job.seconds * job.share for job in running)
         share = min((self.done + partly) / self.total, 1)

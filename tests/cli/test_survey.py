@@ -8,7 +8,7 @@ import pytest
 from scipy import linalg
 
 from effdf import survey_mean, survey_regression, survey_share
-from effdf.study.uses.examples import VALUES, synthetic_survey
+from effdf.study.coverage.examples import VALUES, synthetic_survey
 
 RNG = np.random.default_rng(0)
 DATA = synthetic_survey(0, zones=7, class_size=6)

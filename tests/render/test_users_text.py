@@ -10,8 +10,8 @@ from markdown_it import MarkdownIt
 from effdf.render.coverage_figure import coverage_figure
 from effdf.render.style import write_figures
 from effdf.render.table import to_markdown, with_error, write_tables
-from effdf.render.use_tables import coverage_table
-from effdf.study.uses.coverage import coverage_cube, simulate_scenario
+from effdf.render.coverage_tables import coverage_table
+from effdf.study.coverage.scenarios import coverage_cube, simulate_scenario
 
 NAMES = ["=1+1", r"[a] \input{x} $b_c^d$ 5% & #1 ~", "<b>|*x*|</b> <rows>", "Größe ν 日本", "*"]
 
@@ -19,7 +19,7 @@ NAMES = ["=1+1", r"[a] \input{x} $b_c^d$ 5% & #1 ~", "<b>|*x*|</b> <rows>", "Gr�
 @pytest.fixture(scope="module")
 def cube():
     design = {"variances": [1, 2], "dfs": [3, 4], "weights": [1, 1], "repeats": [1, 1]}
-    return coverage_cube(dict.fromkeys(NAMES, simulate_scenario(design, 0, 100))).to_xarray()
+    return coverage_cube(dict.fromkeys(NAMES, simulate_scenario(design, 0, 100)))
 
 
 def test_in_csv(cube, tmp_path):

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from effdf.study import cubes
-from effdf.verify.runs import verify
+from effdf.pipeline.verify.runs import verify
 
 SETTINGS = "replicates: 1000\nbounds: [[6, 4]]\nexact_bound: 5\n"
 PATH = f"{Path(sys.executable).parent}{os.pathsep}{os.defpath}"

@@ -6,7 +6,7 @@ from effdf.study import cubes
 
 
 def test_a_biased_kernel_fails_the_run(copy_project, call, tmp_path):
-    kernel = copy_project(tmp_path) / "src/effdf/study/simulation/kernel.py"
+    kernel = copy_project(tmp_path) / "src/effdf/study/paper/kernel.py"
     kernel.write_text(kernel.read_text("utf-8").replace("(nu / 2,", "(nu / 2.02,"), "utf-8")
     settings = ["--config", "bounds=[[5,5]]", "exact_bound=5"]
     output = call(sys.executable, "-m", "snakemake", "-c2", *settings, cwd=tmp_path, fails=True)

@@ -205,7 +205,7 @@ def test_the_seed_and_the_replicates_rerun_the_simulation(planned, setting):
 
 def test_edited_code_reruns_only_its_stage(planned, project):
     assert planned() == set()
-    with edited(project / "src/effdf/study/simulation/kernel.py", lambda code: code + b"\n"):
+    with edited(project / "src/effdf/study/paper/kernel.py", lambda code: code + b"\n"):
         assert "simulate" in planned()
     with edited(project / "src/effdf/render/paper_figures.py", lambda code: code + b"\n"):
         assert planned() == AFTER_FIT

@@ -8,7 +8,7 @@ import subprocess
 import sys
 import time
 
-from effdf.verify.runs import verify
+from effdf.pipeline.verify.runs import verify
 
 MOMENTS = "results/cubes/moments.zarr"
 

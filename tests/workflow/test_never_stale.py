@@ -70,12 +70,12 @@ def test_an_edited_result_is_made_again(archived, reproduce, small, no_simulatio
 
 
 def test_workers_with_other_code_store_nothing(root, tmp_path, dask_cluster, reproduce, small):
-    kernel = shutil.copytree(root / "src/effdf", tmp_path / "effdf") / "study/simulation/kernel.py"
+    kernel = shutil.copytree(root / "src/effdf", tmp_path / "effdf") / "study/paper/kernel.py"
     kernel.write_text(kernel.read_text("utf-8").replace("(nu / 2,", "(nu / 2.02,"), "utf-8")
     address, _ = dask_cluster(workers=1, worker_env={"PYTHONPATH": str(tmp_path)})
     target = "results/cubes/moments.zarr"
     output = reproduce(tmp_path / "run", target, *small, f"scheduler={address}", fails=True)
-    assert "has other code in study/simulation/kernel.py" in output
+    assert "has other code in study/paper/kernel.py" in output
     assert list(tmp_path.rglob(".zmetadata")) == []
 
 

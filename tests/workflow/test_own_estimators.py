@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from effdf.study import cubes
-from effdf.verify.runs import verify
+from effdf.pipeline.verify.runs import verify
 
 NAME = "<b>Q−2 & $(mine)"
 

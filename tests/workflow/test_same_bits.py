@@ -30,7 +30,7 @@ def test_in_three_shards_on_a_running_cluster(reference, reproduce, bits, tmp_pa
 
 def test_wider_bounds_leave_existing_cells_unchanged(reference, simulate, configure):
     narrow = cubes.load(reference / MOMENTS)
-    wide = simulate(configure(replicates=1000, bounds=[[170, 12]]).design)
+    wide = simulate(configure(replicates=1000, bounds=[[170, 12]]).plan)
     xr.testing.assert_equal(wide.sel(K=narrow.K, nu=narrow.nu), narrow)
 
 
@@ -43,6 +43,6 @@ def test_independent_draws_run_through_every_rule(reproduce, simulate, configure
     assert output.index("independent draws: ") < output.index("Shard ")
     assert "not run" in output[-500:]
     axis = {"start": 2.0, "stop": 3.2, "count": 5}
-    design = configure(replicates=1000, bounds=[[6, 4]], draws="independent", constants=axis).design
+    design = configure(replicates=1000, bounds=[[6, 4]], draws="independent", constants=axis).plan
     xr.testing.assert_equal(cubes.load(tmp_path / MOMENTS), simulate(design))
     assert (cubes.load(tmp_path / "results/cubes/discrepancy.zarr").r2 < 0.9999).all()

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from effdf.verify.runs import verify
+from effdf.pipeline.verify.runs import verify
 
 pytestmark = pytest.mark.slurm
 

@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from effdf.verify.runs import verify as findings
+from effdf.pipeline.verify.runs import verify as findings
 
 
 @pytest.fixture
@@ -45,7 +45,7 @@ def test_another_seed_is_consistent(finished, reproduce, small, verify, tmp_path
 def test_a_bias_that_the_runs_own_checks_miss(
     finished, copy_project, call, small, verify, tmp_path
 ):
-    kernel = copy_project(tmp_path) / "src/effdf/study/simulation/kernel.py"
+    kernel = copy_project(tmp_path) / "src/effdf/study/paper/kernel.py"
     kernel.write_text(kernel.read_text("utf-8").replace("(nu / 2,", "(nu / 2.001,"), "utf-8")
     call(sys.executable, "-m", "snakemake", "-c2", *small, cwd=tmp_path)
     verify(tmp_path)

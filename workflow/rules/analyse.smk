@@ -1,12 +1,12 @@
-# From the simulated and the exact means to the paper's tables and figures.
+# From the simulated and the exact means to the optimal constant and the verdicts.
 
 
 rule exact:
     """Compute by quadrature what the simulation estimates, and C_opt at larger bounds."""
     input:
-        recipe=recipe("exact", SETTINGS.quadrature),
+        if_stale("exact"),
     output:
-        cube=cube("exact"),
+        exact=cube("exact"),
         growth=cube("growth"),
     log:
         "results/logs/exact.log",
@@ -17,43 +17,25 @@ rule exact:
     conda:
         ENVIRONMENT
     params:
-        command=job("exact"),
+        job=job(
+            "exact",
+            "study.paper.quadrature:exact_values",
+            K_max=SETTINGS.plan.K_max,
+            nu_max=SETTINGS.plan.nu_max,
+            exact_bound=SETTINGS.exact_bound,
+        ),
     shell:
-        RUN
+        "{params.job} &> {log:q}"
 
 
 rule fit:
-    """Find C_opt, judge each published number, and make the paper's tables and figures."""
+    """Evaluate X² against C at each bound, and find C_opt by the paper's polynomial fit."""
     input:
-        recipe=recipe("fit", SETTINGS.fitting),
-        moments=rules.join.output.cube,
-        comparison=rules.join.output.comparison,
-        exact=rules.exact.output.cube,
-        growth=rules.exact.output.growth,
-        density=rules.join.output.density,
+        if_stale("fit"),
+        moments=rules.join.output.moments,
+        exact=rules.exact.output.exact,
     output:
-        cube=cube("discrepancy"),
-        tables=table_files(
-            "table1_optimal_constant",
-            "table2_satterthwaite",
-            "table3_vd2025",
-            "table4_matched",
-            "table5_optimal",
-            "table6_discrepancy",
-            "printed_criterion",
-            "exact_growth",
-        ),
-        figures=figure_files(
-            "figure1_density",
-            "figure2_discrepancy",
-            "relative_bias",
-            "optimal_constant",
-            "exact_growth",
-        ),
-        verdicts=report(
-            "results/verdicts.csv", caption="../report/verdicts.rst", category="Conclusion"
-        ),
-        check="results/checks/simulation.csv",
+        fit=cube("discrepancy"),
     log:
         "results/logs/fit.log",
     benchmark:
@@ -63,6 +45,61 @@ rule fit:
     conda:
         ENVIRONMENT
     params:
-        command=job("fit", seconds=8),
+        job=job(
+            "fit",
+            "study.paper.discrepancy:discrepancy",
+            bounds=SETTINGS.bounds,
+            constants=SETTINGS.constants.values,
+        ),
     shell:
-        RUN
+        "{params.job} &> {log:q}"
+
+
+rule compare:
+    """Compare the four estimators on the grid of the paper's tables."""
+    input:
+        if_stale("compare"),
+        moments=rules.join.output.moments,
+        exact=rules.exact.output.exact,
+    output:
+        comparison=cube("comparison"),
+    log:
+        "results/logs/compare.log",
+    priority: 3
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        job=job("compare", "study.paper.comparison:comparison"),
+    shell:
+        "{params.job} &> {log:q}"
+
+
+rule verdicts:
+    """Judge each published number, and check our simulation, against the exact values."""
+    input:
+        if_stale("verdicts"),
+        moments=rules.join.output.moments,
+        fit=rules.fit.output.fit,
+        comparison=rules.compare.output.comparison,
+        exact=rules.exact.output.exact,
+        density=rules.density.output.density,
+    output:
+        verdicts=report(
+            "results/verdicts.csv", caption="../report/verdicts.rst", category="Conclusion"
+        ),
+        checks="results/checks/simulation.csv",
+    log:
+        "results/logs/verdicts.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        job=job(
+            "verdicts",
+            "study.audit.verdicts:audit",
+            bounds=SETTINGS.bounds,
+            cells=SETTINGS.plan.cells,
+        ),
+    shell:
+        "{params.job} &> {log:q}"

@@ -1,12 +1,9 @@
 # What the run found.
 
-CHECKED = [rules.fit, rules.render_coverage]
-CHECKED += [rules.render_calibration] if SETTINGS.calibration else []
-MADE = [rules.join.output.cube, rules.join.output.comparison, rules.join.output.density]
-MADE += [path for s in (rules.exact, rules.examples, rules.coverage, *CHECKED) for path in s.output]
+RESULTS = [path for name in OUTLINE.keys for path in getattr(rules, name).output]
 EVIDENCE = dict(
-    verdicts=rules.fit.output.verdicts,
-    checks=[stage.output.check for stage in CHECKED],
+    verdicts=rules.verdicts.output.verdicts,
+    checks=[path for path in RESULTS if Path(path).parent.name == "checks"],
     table1="results/tables/table1_optimal_constant.csv",
 )
 
@@ -14,9 +11,10 @@ EVIDENCE = dict(
 rule report:
     """Put everything on one page for a reader, and in summary.json for a machine."""
     input:
+        if_stale("report"),
+        RESULTS,
         **EVIDENCE,
-        recipe=recipe("report", whole_run()),
-        made=MADE,
+        shown=[path for path in RESULTS if Path(path).suffix in (".json", ".png")],
     output:
         page=report("results/report.html", caption="../report/report.rst", category="Conclusion"),
         summary="results/summary.json",
@@ -26,16 +24,22 @@ rule report:
     conda:
         ENVIRONMENT
     params:
-        command=job("report", seconds=0.5),
+        job=job(
+            "report",
+            "pipeline.conclusion:report",
+            captions=CAPTIONS,
+            config=SETTINGS.as_config(SHIPPED_SCENARIOS),
+            **OUTLINE.whole_run(ESTIMATORS),
+        ),
     shell:
-        RUN
+        "{params.job} &> {log:q}"
 
 
 rule check:
     """Fail the run if it cannot be trusted. This comes last, so the evidence stays on disk."""
     input:
+        if_stale("check"),
         **EVIDENCE,
-        recipe=recipe("check", {}),
         page=rules.report.output.page,
     output:
         summary="results/summary.txt",
@@ -45,6 +49,23 @@ rule check:
     conda:
         ENVIRONMENT
     params:
-        command=job("check", seconds=0.2),
+        job=job("check", "pipeline.conclusion:check"),
     shell:
-        RUN
+        "{params.job} &> {log:q}"
+
+
+OUTLINE.results = Path(rules.check.output.summary).parent
+check_package(*OUTLINE.codes)
+logger.info(SETTINGS.plan.describe(), extra={"outline": OUTLINE})
+
+
+onstart:
+    OUTLINE.keep_unrecorded()
+
+
+onsuccess:
+    logger.info(OUTLINE.conclusion())
+
+
+onerror:
+    logger.error(OUTLINE.causes())  # last, where a user looks

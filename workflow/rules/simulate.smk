@@ -1,14 +1,21 @@
-# The paper's simulations. Priorities start the longest chains of jobs first.
+# The paper's simulations of R = (Σ X)² / Σ X², of which every estimator is a multiple.
+# Priorities start the longest chain of jobs first.
 
-MOMENTS = OUTLINE.simulation("simulate", SETTINGS.simulation)
-SHARDS = OUTLINE.finished_shards(MOMENTS, SETTINGS.shard_count)
-SHARD_DRAWS = SETTINGS.design.work // SHARDS
+SHARDS = SETTINGS.shard_count
+MOMENTS = simulation(
+    "simulate",
+    "study.paper.moments:simulate_shard",
+    SETTINGS.simulation,
+    draws=SETTINGS.plan.work // SHARDS,
+    cells=SETTINGS.plan.cube_size / SHARDS,
+    shards=SHARDS,
+)
 
 
 rule simulate:
-    """Run one shard of the (K, ν, C) grid on Dask."""
+    """Simulate one shard of the (K, ν, C) grid on Dask."""
     output:
-        kept=kept(MOMENTS, "{shard}-of-" + str(SHARDS)),
+        store=kept(MOMENTS, "{shard}-of-" + str(SHARDS)),
     log:
         "results/logs/simulate/{shard}.log",
     benchmark:
@@ -16,25 +23,22 @@ rule simulate:
     priority: 4
     conda:
         ENVIRONMENT
-    threads: workers(SHARD_DRAWS)
+    threads: MOMENTS.threads
     resources:
-        **needs(SHARD_DRAWS, SETTINGS.design.cube_size / SHARDS),
+        **MOMENTS.resources,
     params:
-        command=job("simulate", SHARD_DRAWS, shards=SHARDS),
+        job=MOMENTS.job,
     shell:
-        RUN
+        "{params.job} &> {log:q}"
 
 
 rule join:
-    """Join the shards, compare the four estimators, and add the few draws of Figure 1."""
+    """Join the shards into one cube of the means of R."""
     input:
-        recipe=recipe("join", SETTINGS.simulation, MOMENTS),
-        kept=expand(rules.simulate.output.kept, shard=range(SHARDS)),
+        if_stale("join"),
+        parts=lambda wildcards: finished_or_wanted_shards(),
     output:
-        cube=cube("moments"),
-        comparison=cube("comparison"),
-        density=cube("density"),
-        shards=directory(expand("results/shards/{shard}.zarr", shard=range(SHARDS))),
+        moments=cube("moments"),
     log:
         "results/logs/join.log",
     priority: 3
@@ -42,6 +46,42 @@ rule join:
     conda:
         ENVIRONMENT
     params:
-        command=job("join", shards=SHARDS),
+        job=job("join", "study.paper.moments:join", MOMENTS.folder, **SETTINGS.simulation),
     shell:
-        RUN
+        "{params.job} &> {log:q}"
+
+
+rule shards:
+    """Put each shard's cells among the results, under a name without a hash."""
+    input:
+        if_stale("shards"),
+        moments=rules.join.output.moments,
+    output:
+        shards=directory(expand("results/shards/{shard}.zarr", shard=range(SHARDS))),
+    log:
+        "results/logs/shards.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        job=job("shards", "study.paper.moments:split", shards=SHARDS, **SETTINGS.simulation),
+    shell:
+        "{params.job} &> {log:q}"
+
+
+rule density:
+    """Simulate the distribution of R for two components of one df each, for Figure 1."""
+    input:
+        if_stale("density"),
+    output:
+        density=cube("density"),
+    log:
+        "results/logs/density.log",
+    priority: 3
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        job=job("density", "study.paper.density:density", seed=SETTINGS.seed),
+    shell:
+        "{params.job} &> {log:q}"

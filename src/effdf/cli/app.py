@@ -61,8 +61,7 @@ def reproduce(
     without a path: --configfile quick, independent, calibration or exact1000, and --profile
     slurm. --snakemake-output shows Snakemake's own messages in place of the progress display.
 
-    \b
-    Example:
+    Examples:
       effdf reproduce study --cores 4 --config seed=1
     """
     from effdf.cli.reproduce import run_snakemake

@@ -1,22 +1,26 @@
 """`effdf reproduce`: a call of Snakemake on the workflow that ships with the package."""
 
+import getpass
 import hashlib
 import os
 import re
+from contextlib import suppress
 from pathlib import Path
 
 import yaml
 from platformdirs import AppDirs
+from snakemake.cli import main
 
 from effdf.errors import EffdfError
+from effdf.pipeline.fingerprint import PACKAGE
+from effdf.pipeline.interpreter import SCRATCH
+from effdf.pipeline.own_files import CALLED_FROM
+from effdf.pipeline.snakemake_internals import leaves_cores_open
 from effdf.reading.encoding import decode
-from effdf.study.own_files import CALLED_FROM
 
-_PACKAGE = Path(__file__).parents[1]
 # A wheel carries the workflow inside the package; a checkout has it at the top.
-BUNDLE = _PACKAGE / "bundle" if (_PACKAGE / "bundle").is_dir() else _PACKAGE.parents[1]
-# A user who gives one of these options has chosen the cores.
-CORES = ("--cores", "-c", "--jobs", "-j", "--profile", "--workflow-profile", "--executor")
+BUNDLE = PACKAGE / "bundle" if (PACKAGE / "bundle").is_dir() else PACKAGE.parents[1]
+HOMES = AppDirs("snakemake", "snakemake")
 OWN_OUTPUT = "--snakemake-output"
 DISPLAY = ("--logger", "effdf")
 PROFILE = re.compile(r"(config|profile)(\.v\d+\+)?\.yaml")
@@ -24,7 +28,7 @@ SETTING = re.compile(r"[a-zA-Z_][\w-]*\w=")  # anything else gives a traceback i
 
 
 def _settings_file(name: str, folder: Path) -> Path:
-    """The user's file or a shipped one, in UTF-8, which is all that Snakemake reads."""
+    """Find the user's file or a shipped one. Snakemake reads only UTF-8, so recode any other."""
     shipped = BUNDLE / "config" / f"{Path(name).stem}.yaml"
     is_shipped = name in (shipped.stem, shipped.name, f"config/{shipped.name}") and shipped.exists()
     path = shipped if is_shipped and not Path(name).is_file() else Path(name)
@@ -40,23 +44,23 @@ def _settings_file(name: str, folder: Path) -> Path:
     if not isinstance(settings, dict):
         raise EffdfError(f"{name} holds no settings: it needs lines such as `replicates: 1000`")
     if raw != text:
-        path = folder / ".snakemake" / f"settings-{hashlib.sha256(text).hexdigest()[:12]}.yaml"
+        path = folder / SCRATCH / f"settings-{hashlib.sha256(text).hexdigest()[:12]}.yaml"
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(text)
     return path.resolve()
 
 
 def _profile(name: str) -> str:
-    """The user's own profile of this name, wherever Snakemake would look, or else the shipped one.
+    """Find the user's own profile of this name, or else the shipped one.
 
     Snakemake stops looking at any folder of that name, even one that holds no profile.
     """
-    homes = AppDirs("snakemake", "snakemake")
-    for home in (".", homes.user_config_dir, homes.site_config_dir, BUNDLE / "workflow/profiles"):
+    for home in (".", HOMES.user_config_dir, HOMES.site_config_dir, BUNDLE / "workflow/profiles"):
         path = Path(home, name)
-        files = [path] if path.is_file() and path.suffix == ".yaml" else path.glob("*.yaml")
-        if any(file == path or PROFILE.fullmatch(file.name) for file in files):
-            return str(path.absolute())
+        with suppress(PermissionError):
+            files = [path] if path.is_file() and path.suffix == ".yaml" else path.glob("*.yaml")
+            if any(file == path or PROFILE.fullmatch(file.name) for file in files):
+                return str(path.absolute())
     return name
 
 
@@ -78,20 +82,35 @@ def _arguments(folder: Path, words: list[str]) -> list[str]:
             elif option == "--profile":
                 word = _profile(word)
             resolved.append(word)
-    return [
+    arguments = [
         *("--snakefile", str(BUNDLE / "workflow" / "Snakefile")),
         *("--directory", str(folder.resolve())),
-        *([] if any(word.startswith(CORES) for word in words) else ["--cores", "all"]),
-        *("--scheduler", "greedy"),  # the default starts a solver for each job, and gains nothing
         *([] if any(word.startswith((OWN_OUTPUT, "--logger")) for word in words) else DISPLAY),
+        *("--scheduler", "greedy"),  # the default starts a solver for each job, and gains nothing
         "--rerun-incomplete",
         *(word for word in resolved if word != OWN_OUTPUT),
     ]
+    return ["--cores", "all", *arguments] if leaves_cores_open(arguments) else arguments
+
+
+def _prepare_environment(folder: Path) -> None:
+    """Supply what Snakemake takes for granted, and a container may lack."""
+    os.environ[CALLED_FROM] = str(Path.cwd())
+    os.environ["PYTHONSAFEPATH"] = "1"  # a cluster's jobs start Snakemake again, inside the folder
+    if profile := os.environ.get("SNAKEMAKE_PROFILE"):
+        os.environ["SNAKEMAKE_PROFILE"] = _profile(profile)
+    try:
+        getpass.getuser()
+    except (KeyError, OSError):
+        os.environ["USER"] = str(os.getuid())
+    cache = Path(HOMES.user_cache_dir)
+    with suppress(OSError):
+        cache.mkdir(parents=True, exist_ok=True)
+    if not os.access(cache, os.W_OK):
+        os.environ["XDG_CACHE_HOME"] = str(folder.resolve() / SCRATCH / "cache")
 
 
 def run_snakemake(folder: Path, words: list[str]) -> None:
     """Hand this process over to Snakemake, which ends it."""
-    from snakemake.cli import main
-
-    os.environ[CALLED_FROM] = str(Path.cwd())
+    _prepare_environment(folder)
     main(_arguments(folder, words))

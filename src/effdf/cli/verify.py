@@ -42,11 +42,10 @@ def verify(
 
     The exit status is 0 if all is well, and 1 if not.
 
-    \b
-    Example:
+    Examples:
       effdf verify laptop cluster
     """
-    from effdf.verify import runs
+    from effdf.pipeline.verify import runs
 
     found = runs.verify([folder, other] if other else [folder])
     if form is Format.json:

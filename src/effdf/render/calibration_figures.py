@@ -4,7 +4,7 @@ import xarray as xr
 from matplotlib.colors import BoundaryNorm
 from matplotlib.figure import Figure
 
-from effdf.render.style import COLOURS, new_figure
+from effdf.render.style import COLOURS, Drawing, new_figure
 
 BANDS = (82, 86, 90, 92, 93, 94, 94.5, 95)  # of coverage, in %
 
@@ -46,3 +46,10 @@ def map_figure(cube: xr.Dataset) -> Figure:
     label = "Lowest coverage of the 95% interval over all shares (%)"
     figure.colorbar(image, ax=panels, label=label, format="%g", aspect=30)
     return figure
+
+
+def calibration_figures(calibration: xr.Dataset) -> list[Drawing]:
+    return [
+        Drawing("calibration_fit", lambda: fit_figure(calibration)),
+        Drawing("calibration_map", lambda: map_figure(calibration)),
+    ]

@@ -2,12 +2,12 @@
 
 import xarray as xr
 
-from effdf.render.table import Grid, Table, number, with_error
+from effdf.render.table import Cells, ResultTable, number, with_error
 
 SHOWN = ["satterthwaite", "matched", "corrected", "calibrated"]
 
 
-def fit_table(cube: xr.Dataset) -> Table:
+def fit_table(cube: xr.Dataset) -> ResultTable:
     fitted, library = float(cube["fitted_constant"]), float(cube["library_constant"])
     errors = cube[["worst_error", "worst_error_mcse"]]
     marked = {0.5: "", 1.0: "", 3.0: "", 4.0: "", fitted: " (fitted)", library: " (library)"}
@@ -25,17 +25,19 @@ def fit_table(cube: xr.Dataset) -> Table:
         f"{with_error(next(excess), next(excess), 2)} points larger at the library's {library:g}."
     )
     data = errors.to_dataframe(["kind", "constant"]).reset_index()
-    return Table("calibration_fit", "The constant of calibrated", caption, data, Grid(header, rows))
+    return ResultTable(
+        "calibration_fit", "The constant of calibrated", caption, data, Cells(header, rows)
+    )
 
 
-def held_out_table(cube: xr.Dataset) -> Table:
+def held_out_table(cube: xr.Dataset) -> ResultTable:
     ranges = cube[["lowest", "lowest_mcse", "highest", "highest_mcse"]]
     percent = 100 * ranges.sel({"role": "held_out", "method": SHOWN})
     rows = []
     for kind, label in cube["kind_label"].to_series().items():
         for i, level in enumerate(cube["level"].values):
-            cells = percent.sel(kind=kind, level=level)
-            ends = zip(cells["lowest"].values, cells["highest"].values, strict=True)
+            here = percent.sel(kind=kind, level=level)
+            ends = zip(here["lowest"].values, here["highest"].values, strict=True)
             texts = (f"{number(low, 1)} to {number(high, 1)}" for low, high in ends)
             rows.append(["" if i else label, f"{100 * level:g}", *texts])
     error = max(float(percent[name].max()) for name in ("lowest_mcse", "highest_mcse"))
@@ -44,11 +46,11 @@ def held_out_table(cube: xr.Dataset) -> Table:
         f"exact for two components; otherwise Monte Carlo standard errors are at most {error:.2f}."
     )
     data = ranges.to_dataframe(["kind", "role", "level", "method"]).reset_index()
-    grid = Grid(["Designs", "Level", *SHOWN], rows)
-    return Table("calibration", "Coverage on held-out designs", caption, data, grid)
+    cells = Cells(["Designs", "Level", *SHOWN], rows)
+    return ResultTable("calibration", "Coverage on held-out designs", caption, data, cells)
 
 
-def raw_data_table(cube: xr.Dataset) -> Table:
+def raw_data_table(cube: xr.Dataset) -> ResultTable:
     percent = 100 * cube["coverage"].drop_sel({"method": "corrected"}).to_pandas()  # for room
     width = cube["width"].sel({"method": "calibrated"}).to_series()
     rows = [
@@ -61,7 +63,11 @@ def raw_data_table(cube: xr.Dataset) -> Table:
         "width under calibrated, relative to that under satterthwaite. The CSV file adds corrected."
     )
     data = cube.to_dataframe(["case", "method"]).dropna(subset="coverage").reset_index()
-    grid = Grid(["Case", *percent.columns, "Width"], rows)
-    return Table(
-        "raw_data", "Coverage on raw data", caption, data.astype({"replicates": int}), grid
+    cells = Cells(["Case", *percent.columns, "Width"], rows)
+    return ResultTable(
+        "raw_data", "Coverage on raw data", caption, data.astype({"replicates": int}), cells
     )
+
+
+def calibration_tables(calibration: xr.Dataset, raw_data: xr.Dataset) -> list[ResultTable]:
+    return [fit_table(calibration), held_out_table(calibration), raw_data_table(raw_data)]

@@ -8,7 +8,8 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from effdf.render.style import BLUE, COLOURS, GREEN, ORANGE, new_figure
+from effdf.render.style import BLUE, COLOURS, GREEN, ORANGE, Drawing, new_figure
+from effdf.study.coverage.tally import with_own
 
 # The three methods that the manual advises on stand out.
 LEADING: dict[str, dict[str, Any]] = {
@@ -30,7 +31,7 @@ def _looks(methods: list[str], own: Collection[str]) -> dict[str, dict[str, Any]
     return looks
 
 
-def coverage_figure(coverage: xr.Dataset, own: Collection[str] = ()) -> Figure:
+def _draw(coverage: xr.Dataset, own: Collection[str]) -> Figure:
     """`own` names the methods that are the user's."""
     coverage = coverage.sortby(coverage["coverage"].sel({"method": "matched"}))
     percent = 100 * coverage["coverage"].dropna("method", how="all").to_pandas()
@@ -61,3 +62,8 @@ def coverage_figure(coverage: xr.Dataset, own: Collection[str] = ()) -> Figure:
     for text, name in zip(legend.get_texts(), looks, strict=True):
         text.set(text=f"{name:.40}", parse_math=False)
     return figure
+
+
+def coverage_figure(coverage: xr.Dataset, own: xr.Dataset | None = None) -> Drawing:
+    theirs = [] if own is None else own["method"].values.tolist()
+    return Drawing("coverage", lambda: _draw(with_own(coverage, own), theirs))

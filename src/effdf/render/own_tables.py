@@ -4,10 +4,10 @@ import math
 
 import xarray as xr
 
-from effdf.render.table import Grid, Table, number, with_error
+from effdf.render.table import Cells, ResultTable, number, with_error
 
 
-def own_mean_table(grid: xr.Dataset) -> Table:
+def own_mean_table(grid: xr.Dataset) -> ResultTable:
     data = grid[["mean_df", "mean_df_mcse"]].to_dataframe(["method", "K", "nu"]).reset_index()
     own = grid.isel({"method": grid["own"].values})
     rows = [
@@ -20,7 +20,9 @@ def own_mean_table(grid: xr.Dataset) -> Table:
         "Carlo standard errors, and the built-in methods on the same draws."
     )
     header = ["Estimator", "K", *(f"ν = {nu}" for nu in own["nu"].values)]
-    return Table("own_mean_df", "Mean df of your estimators", caption, data, Grid(header, rows))
+    return ResultTable(
+        "own_mean_df", "Mean df of your estimators", caption, data, Cells(header, rows)
+    )
 
 
 def _x2(value: float, error: float) -> str:
@@ -28,7 +30,7 @@ def _x2(value: float, error: float) -> str:
     return with_error(value, error, 4) if 0 < error < math.inf else number(value, 4)
 
 
-def own_x2_table(grid: xr.Dataset) -> Table:
+def own_x2_table(grid: xr.Dataset) -> ResultTable:
     data = grid[["own", "x2", "x2_mcse"]].to_dataframe().sort_values("x2", kind="stable")
     rows = [
         [str(row.Index), "yours" if row.own else "built in", _x2(row.x2, row.x2_mcse)]
@@ -38,5 +40,9 @@ def own_x2_table(grid: xr.Dataset) -> Table:
         "The sum over the paper's 8 × 8 grid of (mean df / (K ν) − 1)², smallest first. It "
         "measures the bias of the df, and says nothing of coverage."
     )
-    cells = Grid(["Estimator", "Source", "X²"], rows, labels=2)
-    return Table("own_x2", "X² of your estimators", caption, data.reset_index(), cells)
+    cells = Cells(["Estimator", "Source", "X²"], rows, labels=2)
+    return ResultTable("own_x2", "X² of your estimators", caption, data.reset_index(), cells)
+
+
+def own_tables(own_grid: xr.Dataset) -> list[ResultTable]:
+    return [own_mean_table(own_grid), own_x2_table(own_grid)]

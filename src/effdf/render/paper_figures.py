@@ -23,6 +23,7 @@ from effdf.render.style import (
     NU_MAX,
     ORANGE,
     WIDTH,
+    Drawing,
     new_figure,
 )
 from effdf.study.audit import published
@@ -38,7 +39,7 @@ def _heatmap(ax: Axes, values: xr.DataArray, size: int, **look: Any) -> None:
     ax.invert_yaxis()
 
 
-def density(cube: xr.Dataset) -> Figure:
+def density_figure(cube: xr.Dataset) -> Figure:
     figure = Figure((5, 3.2))
     ax = figure.add_axes((0.1, 0.16, 0.88, 0.82))
     centres, heights = cube["R"].values, cube["density"].values
@@ -137,3 +138,19 @@ def exact_growth(growth: xr.Dataset) -> Figure:
     ax.xaxis.set_minor_formatter(NullFormatter())
     ax.legend(loc="lower right")
     return figure
+
+
+def paper_figures(
+    density: xr.Dataset,
+    fit: xr.Dataset,
+    comparison: xr.Dataset,
+    growth: xr.Dataset,
+    bounds: Sequence[Sequence[int]],
+) -> list[Drawing]:
+    return [
+        Drawing("figure1_density", lambda: density_figure(density)),
+        Drawing("figure2_discrepancy", lambda: discrepancy(fit, bounds)),
+        Drawing("relative_bias", lambda: relative_bias(comparison)),
+        Drawing("optimal_constant", lambda: optimal_constant(fit)),
+        Drawing("exact_growth", lambda: exact_growth(growth)),
+    ]

@@ -6,10 +6,10 @@ import pandas as pd
 import xarray as xr
 
 from effdf.estimators import METHODS
-from effdf.render.table import MISSING, Grid, Table, number, with_error
-from effdf.study.analysis.comparison import PAPER_METHODS, VARIANTS
+from effdf.render.table import MISSING, Cells, ResultTable, number, with_error
 from effdf.study.audit import published
-from effdf.study.simulation.plan import TABLE_K, TABLE_NU
+from effdf.study.paper.comparison import PAPER_METHODS, VARIANTS
+from effdf.study.paper.plan import TABLE_K, TABLE_NU
 
 Bounds = Sequence[Sequence[int]]
 
@@ -24,7 +24,7 @@ def _optima(fit: xr.Dataset, criterion: str, bounds: Bounds) -> pd.DataFrame:
     return data
 
 
-def _optima_grid(data: pd.DataFrame, paper: pd.DataFrame | None = None) -> Grid:
+def _optima_cells(data: pd.DataFrame, paper: pd.DataFrame | None = None) -> Cells:
     rows = data.itertuples()
     ours = pd.DataFrame(
         {
@@ -47,27 +47,29 @@ def _optima_grid(data: pd.DataFrame, paper: pd.DataFrame | None = None) -> Grid:
         for column, heading in twins.items():
             place = next(i for i, name in enumerate(ours) if name.startswith(heading))
             ours.insert(place, f"{heading}, published", printed[column])
-    return Grid(list(ours), ours.to_numpy().tolist())
+    return Cells(list(ours), ours.to_numpy().tolist())
 
 
-def table1(fit: xr.Dataset, bounds: Bounds) -> Table:
+def table1(fit: xr.Dataset, bounds: Bounds) -> ResultTable:
     data = _optima(fit, "relative", bounds)
     caption = (
         "Each squared deviation is divided by (K ν)², which is the criterion that the paper's "
         f"table follows. The cells are K = 2 to K_max by ν = 1 to ν_max. {NOISE}"
     )
-    grids = _optima_grid(data), _optima_grid(data, published.table1())
-    return Table("table1_optimal_constant", "Table 1. The optimal constant", caption, data, *grids)
+    cells = _optima_cells(data), _optima_cells(data, published.table1())
+    return ResultTable(
+        "table1_optimal_constant", "Table 1. The optimal constant", caption, data, *cells
+    )
 
 
-def printed_criterion(fit: xr.Dataset, bounds: Bounds) -> Table:
+def printed_criterion(fit: xr.Dataset, bounds: Bounds) -> ResultTable:
     data = _optima(fit, "printed", bounds)
     title = "The optimal constant under the printed criterion"
     caption = f"As Table 1, but dividing by K ν, as the paper's text does. {NOISE}"
-    return Table("printed_criterion", title, caption, data, _optima_grid(data))
+    return ResultTable("printed_criterion", title, caption, data, _optima_cells(data))
 
 
-def mean_table(comparison: xr.Dataset, method: str) -> Table:
+def mean_table(comparison: xr.Dataset, method: str) -> ResultTable:
     """One of Tables 2 to 5."""
     cells = comparison[["mean_df", "mcse", "exact_df"]].sel(
         {"method": [method], "K": list(TABLE_K), "nu": list(TABLE_NU)}
@@ -84,17 +86,17 @@ def mean_table(comparison: xr.Dataset, method: str) -> Table:
         ]
     header = [f"ν = {nu}" for nu in TABLE_NU]
     index, largest = PAPER_METHODS.index(method) + 2, data["mcse"].max()
-    return Table(
+    return ResultTable(
         f"table{index}_{method}",
         f"Table {index}. Mean estimated df: {METHODS[method].label}",
         f"The true df are K × ν. Monte Carlo standard errors are at most {largest:.2g}.",
         data,
-        Grid(["K", *header], rows),
-        Grid(["K", "", *header], detail, labels=2),
+        Cells(["K", *header], rows),
+        Cells(["K", "", *header], detail, labels=2),
     )
 
 
-def table6(comparison: xr.Dataset) -> Table:
+def table6(comparison: xr.Dataset) -> ResultTable:
     values = comparison[["x2", "x2_mcse", "x2_exact"]]
     wide, small = (values.sel(grid=grid, drop=True).to_dataframe() for grid in ("wide", "tables"))
     paper = published.read("table6").set_index("variant")["x2"]
@@ -117,10 +119,10 @@ def table6(comparison: xr.Dataset) -> Table:
         "The last two columns use the grid of Tables 2 to 5."
     )
     title = "Table 6. X² of each estimator, under the relative criterion"
-    return Table("table6_discrepancy", title, caption, data, Grid(header, rows))
+    return ResultTable("table6_discrepancy", title, caption, data, Cells(header, rows))
 
 
-def exact_growth(growth: xr.Dataset) -> Table:
+def exact_growth(growth: xr.Dataset) -> ResultTable:
     data = growth.to_dataframe(["bound", "criterion"]).reset_index()
     printed = published.table1().set_index("K_max")["c_opt"]
     rows = [
@@ -132,16 +134,16 @@ def exact_growth(growth: xr.Dataset) -> Table:
         for bound, both in data.groupby("bound")
     ]
     names = [f"{name}, {c}" for c in growth["criterion"].values for name in ("C_opt", "Min X²")]
-    grid = Grid(["K_max, ν_max", "C_opt, published", *names], rows)
+    cells = Cells(["K_max, ν_max", "C_opt, published", *names], rows)
     caption = "By quadrature and direct minimisation, under both criteria. Nothing is simulated."
-    return Table(
-        "exact_growth", "The exact optimal constant as the bounds grow", caption, data, grid
+    return ResultTable(
+        "exact_growth", "The exact optimal constant as the bounds grow", caption, data, cells
     )
 
 
 def paper_tables(
     fit: xr.Dataset, comparison: xr.Dataset, growth: xr.Dataset, bounds: Bounds
-) -> list[Table]:
+) -> list[ResultTable]:
     return [
         table1(fit, bounds),
         printed_criterion(fit, bounds),

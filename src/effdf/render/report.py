@@ -11,9 +11,9 @@ from typing import Any
 from jinja2 import Environment, StrictUndefined
 from markupsafe import Markup, escape
 
-from effdf.render import outcome
 from effdf.render.table import number
 from effdf.study.audit import LIMIT
+from effdf.study.audit.outcome import Outcome
 
 ITEM_WORDS = {
     r"^table(\d) ": r"Table \1, ",
@@ -45,18 +45,15 @@ def _figure(image: Path, caption: str) -> dict[str, str]:
     return {"title": title, "caption": text, "data": base64.b64encode(image.read_bytes()).decode()}
 
 
-def report(
-    *,
-    verdicts: outcome.Rows,
-    checks: outcome.Rows,
-    table1: outcome.Rows,
+def report_page(
+    outcome: Outcome,
     tables: Iterable[Path],
     figures: Iterable[tuple[Path, str]],
     summary: Mapping[str, Any],
 ) -> str:
     """`tables` are in JSON. `figures` pairs each PNG with a title, an empty line and a caption."""
     by_reason = defaultdict(list)
-    for row in verdicts:
+    for row in outcome.verdicts:
         if row["verdict"] != "reproduced":
             by_reason[row["verdict"], row["reason"]].append(row)
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
@@ -69,13 +66,13 @@ def report(
     }
     template = Path(__file__).with_suffix(".html.j2").read_text(encoding="utf-8")
     return environment.from_string(template).render(
-        verdicts=verdicts,
-        in_text=[row for row in verdicts if row["item"].startswith("text")],
-        counts=outcome.counts(verdicts),
-        problems=outcome.problems(verdicts, checks),
-        optimum=outcome.optimum(table1),
+        verdicts=outcome.verdicts,
+        in_text=[row for row in outcome.verdicts if row["item"].startswith("text")],
+        counts=outcome.counts(),
+        problems=outcome.problems(),
+        optimum=outcome.optimum(),
         by_reason=by_reason,
-        checks=checks,
+        checks=outcome.checks,
         limit=LIMIT,
         tables={path.stem: json.loads(path.read_bytes()) for path in tables},
         figures={image.stem: _figure(image, caption) for image, caption in figures},

@@ -1,10 +1,10 @@
 """The look that all figures share, and saving them."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from matplotlib import rc_context
+from matplotlib import style
 from matplotlib.figure import Figure
 
 WIDTH = 7.0  # inches: two journal columns
@@ -52,14 +52,17 @@ def new_figure(height: float, width: float = WIDTH) -> Figure:
     return Figure((width, height), layout="constrained")
 
 
-def write_figures(drawings: Mapping[str, Callable[[], Figure]], paths: Iterable[Path]) -> None:
-    """Each path names a drawing by its stem, and a format by its suffix."""
-    paths = list(paths)
-    with rc_context(_STYLE):
-        for name, draw in drawings.items():
-            figure = draw()
-            for path in (path for path in paths if path.stem == name):
-                figure.savefig(
-                    path, metadata={"CreationDate": None} if path.suffix == ".pdf" else {}
-                )
+class Drawing(NamedTuple):
+    """A named figure. It is drawn only when it is written, so that the shared style applies."""
+
+    name: str
+    draw: Callable[[], Figure]
+
+    def write(self, paths: Iterable[Path]) -> None:
+        """Write the figure to each path, in the format that its suffix names."""
+        with style.context(_STYLE, after_reset=True):  # a user's matplotlibrc has no effect
+            figure = self.draw()
+            for path in paths:
+                undated = {"CreationDate": None} if path.suffix == ".pdf" else {}
+                figure.savefig(path, metadata=undated)
                 figure.set_layout_engine(None)  # the layout is now known, and slow to find again

@@ -4,12 +4,11 @@ import json
 import math
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
+
+import pandas as pd
 
 from effdf.render import escape
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 MISSING = "–"
 
@@ -33,7 +32,7 @@ _LATEX = r"""% Compiles on its own, or through \input in a document. Needs no pa
 """
 
 
-class Grid(NamedTuple):
+class Cells(NamedTuple):
     """Formatted cells. The first `labels` columns are text; the others are numbers."""
 
     header: Sequence[str]
@@ -41,13 +40,22 @@ class Grid(NamedTuple):
     labels: int = 1
 
 
-class Table(NamedTuple):
+class ResultTable(NamedTuple):
     name: str
     title: str
     caption: str
-    data: "pd.DataFrame"  # every digit, for the CSV
-    grid: Grid
-    detail: Grid | None = None  # replaces `grid` in the report
+    data: pd.DataFrame  # every digit, for the CSV
+    cells: Cells
+    detail: Cells | None = None  # replaces `cells` in the report
+
+    def write(self, paths: Iterable[Path]) -> None:
+        """Write the table to each path, in the form that its suffix names."""
+        for path in paths:
+            if path.suffix == ".csv":
+                self.data.map(escape.csv_text).to_csv(path, index=False)
+            else:
+                form = {".md": to_markdown, ".tex": to_latex, ".json": to_json}[path.suffix]
+                path.write_text(form(self), encoding="utf-8")
 
 
 def number(value: float, decimals: int) -> str:
@@ -62,8 +70,8 @@ def with_error(value: float, error: float, decimals: int) -> str:
     return f"{number(value, decimals)} ± {number(shown, decimals)}"
 
 
-def to_markdown(table: Table) -> str:
-    header, rows, labels = table.grid
+def to_markdown(table: ResultTable) -> str:
+    header, rows, labels = table.cells
 
     def line(cells: Iterable[str]) -> str:
         return f"| {' | '.join(map(escape.markdown, cells))} |\n"
@@ -73,8 +81,8 @@ def to_markdown(table: Table) -> str:
     return heading + line(header) + rule + "".join(map(line, rows))
 
 
-def to_latex(table: Table) -> str:
-    header, rows, labels = table.grid
+def to_latex(table: ResultTable) -> str:
+    header, rows, labels = table.cells
 
     def line(cells: Iterable[str]) -> str:
         return " & ".join(cells) + r" \\"
@@ -96,19 +104,7 @@ def to_latex(table: Table) -> str:
     return text
 
 
-def to_json(table: Table) -> str:
+def to_json(table: ResultTable) -> str:
     """What the report shows of a table."""
     shown = {"title": table.title, "caption": table.caption}
-    return json.dumps(shown | (table.detail or table.grid)._asdict(), ensure_ascii=False)
-
-
-def write_tables(tables: Iterable[Table], paths: Iterable[Path]) -> None:
-    """Each path names a table by its stem, and a form by its suffix."""
-    by_name = {table.name: table for table in tables}
-    for path in paths:
-        table = by_name[path.stem]
-        if path.suffix == ".csv":
-            table.data.map(escape.csv_text).to_csv(path, index=False)
-        else:
-            form = {".md": to_markdown, ".tex": to_latex, ".json": to_json}[path.suffix]
-            path.write_text(form(table), encoding="utf-8")
+    return json.dumps(shown | (table.detail or table.cells)._asdict(), ensure_ascii=False)

@@ -1,3 +1,1 @@
-"""The paper's study: its settings, simulation, analysis and audit."""
-
-from effdf.study import fingerprint as fingerprint  # notes the code as this process found it
+"""The science of the study: plain functions from settings and xarray Datasets to Datasets."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from effdf.study.arrays import Cube
+import xarray as xr
 
 AXES = {
     "K": "number of components",
@@ -16,7 +16,7 @@ AXES = {
 }
 
 
-def labelled(cube: Cube, title: str, descriptions: Mapping[str, str]) -> Cube:
+def labelled(cube: xr.Dataset, title: str, descriptions: Mapping[str, str]) -> xr.Dataset:
     """Give a cube its title, and every variable its description."""
     known = {**AXES, **descriptions}
     for name, variable in cube.variables.items():

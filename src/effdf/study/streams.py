@@ -2,13 +2,18 @@
 
 import hashlib
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
+# Each task has a stream of its own, so a simulation can hand its tasks to any function that works
+# like the built-in `map`. The workflow gives it one that runs them on Dask.
+MapTasks = Callable[[Callable[[Any], Any], Sequence[Any]], Iterable[Any]]
+
 
 def stream(seed: int, *subject: object) -> np.random.Generator:
-    """The generator for `subject`, which is any JSON value."""
+    """Give the random generator for `subject`, which may be any JSON values."""
     digest = hashlib.sha256(json.dumps([seed, *subject]).encode()).digest()
     return np.random.Generator(np.random.SFC64(int.from_bytes(digest)))
 

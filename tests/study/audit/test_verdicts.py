@@ -1,29 +1,29 @@
 import numpy as np
 import pytest
 
-from effdf.study.analysis.comparison import VARIANTS, comparison
-from effdf.study.analysis.discrepancy import discrepancy
-from effdf.study.analysis.quadrature import exact_grid
+from effdf.study.paper.comparison import VARIANTS, comparison
+from effdf.study.paper.discrepancy import discrepancy
+from effdf.study.paper.quadrature import exact_grid
 from effdf.study.audit.paper_error import CONSTANTS, optimum_errors, x2_error
 from effdf.study.audit.verdicts import UNEXPLAINED, claims, judge
-from effdf.study.simulation.density import density
-from effdf.study.simulation.plan import WIDE_K, WIDE_NU, Design, axes
+from effdf.study.paper.density import density
+from effdf.study.paper.plan import WIDE_K, WIDE_NU, Plan, axes
 
 BOUNDS = [(5, 5), (7, 3)]
 
 
 @pytest.fixture(scope="module")
 def exact():
-    return exact_grid(*axes(7, 5)).to_xarray()
+    return exact_grid(*axes(7, 5))
 
 
 @pytest.fixture(scope="module")
 def find(simulate, exact):
-    moments, figure = simulate(Design(0, 100, 7, 5)), density(0).to_xarray()
+    moments, figure = simulate(Plan(0, 100, 7, 5)), density(0)
 
     def run(constants=CONSTANTS):
         fit = discrepancy(moments, exact, BOUNDS, constants)
-        return claims(fit, comparison(moments).to_xarray(), exact, figure, BOUNDS)
+        return claims(fit, comparison(moments), exact, figure, BOUNDS)
 
     return run
 

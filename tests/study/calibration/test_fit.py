@@ -9,8 +9,8 @@ from effdf.render.calibration_tables import fit_table, held_out_table
 from effdf.render.style import write_figures
 from effdf.render.table import to_latex, to_markdown
 from effdf.study import cubes
-from effdf.study.calibration.checks import MARGIN, check_calibration
-from effdf.study.calibration.designs import KINDS, Design, designs
+from effdf.study.calibration.promises import MARGIN, check_calibration
+from effdf.study.calibration.designs import KINDS, Composition, designs
 from effdf.study.calibration.evaluation import CANDIDATES, COMPARED, LEVELS, evaluate
 from effdf.study.calibration.fit import calibration_cube
 
@@ -83,7 +83,7 @@ def test_the_map_has_the_share_of_the_first_component(cube):
 
 def test_the_stratified_simulation_against_plain_intervals():
     dfs, shares = np.array([1, 2, 9, 1]), np.array([0.7, 0.1, 0.15, 0.05])
-    design = Design("", "several", True, tuple(dfs.tolist()), tuple(shares.tolist()))
+    design = Composition("", "several", True, tuple(dfs.tolist()), tuple(shares.tolist()))
     batches = evaluate(design, 0, 10_000).methods[COMPARED.index("calibrated")]
     rng, runs = np.random.default_rng(0), 200_000
     terms = rng.chisquare(dfs, (runs, 4)) * shares / dfs

@@ -9,7 +9,7 @@ from effdf.study.calibration.raw import (
     SCHOOL_SHARE,
     STUDENTS,
     Imputation,
-    Survey,
+    SchoolSurvey,
     Welch,
     cases,
     raw_cube,
@@ -38,7 +38,7 @@ def test_welch_tests_are_checked_against_the_integral_and_shown_in_the_manual(co
     chosen, settings = [Welch(3, 30, 1, False), Welch(3, 30, 1, True)], configure()
     cube = raw_cube(
         {c.name: simulate_case(c, settings.seed, settings.replicates) for c in chosen}
-    ).to_xarray()
+    )
     assert check_exact_coverage(cube, "")["comparisons"] == 4
     assert check_exact_coverage(cube, "")["failures"] == 0
     assert check_exact_coverage(cube.assign(coverage=cube.coverage + 0.015), "")["failures"] == 4
@@ -57,7 +57,7 @@ def test_welch_samples_have_the_stated_moments(skewed):
 
 
 def test_a_survey_of_equal_schools_has_the_variance_of_cluster_sampling():
-    result = Survey(10, 0).draw(np.random.default_rng(0), 5000)()
+    result = SchoolSurvey(10, 0).draw(np.random.default_rng(0), 5000)()
     expected = (SCHOOL_SHARE + (1 - SCHOOL_SHARE) / STUDENTS) / 20
     for values in (result.estimate**2, result.se**2):
         assert abs(values.mean() - expected) < 4 * stats.sem(values)
@@ -65,7 +65,7 @@ def test_a_survey_of_equal_schools_has_the_variance_of_cluster_sampling():
 
 
 def test_every_case_gives_every_method_that_applies():
-    cube = raw_cube({case.name: simulate_case(case, 0, 20) for case in cases()}).to_xarray()
+    cube = raw_cube({case.name: simulate_case(case, 0, 20) for case in cases()})
     applies = cube.coverage.notnull().sum("case").to_series()
     assert applies[["calibrated", "barnard_rubin", "johnson_rust"]].tolist() == [21, 5, 6]
     assert (cube.width.sel({"method": "satterthwaite"}) == 1).all()

@@ -4,7 +4,6 @@ Each check has a false-alarm rate of about `ALPHA` over all its comparisons, by 
 docs/theory/method.md explains why that holds for skewed quantities and few replicates.
 """
 
-from pathlib import Path
 from statistics import NormalDist
 from typing import Any
 
@@ -13,7 +12,7 @@ import pandas as pd
 import xarray as xr
 from scipy.special import stdtrit
 
-from effdf.study.simulation.kernel import BATCHES, harmonic_mean
+from effdf.study.paper.kernel import BATCHES, harmonic_mean
 
 ALPHA = 1e-5
 QUADRATURE_ERROR = 1e-11  # generous bound on the relative error of E[R] and E[R²]
@@ -23,7 +22,7 @@ COVERAGE_ERROR = 1e-5  # bound on the error of an exact coverage
 def evidence(
     name: str, count: int, simulated: xr.DataArray, exact: Any, tolerance: Any
 ) -> dict[str, Any]:
-    """One row of evidence, with the worst of `count` comparisons. One that is NaN has failed."""
+    """Make a check's row, which shows the worst of its `count` comparisons. A NaN fails."""
     used = abs(simulated - exact) / tolerance
     where = dict(
         zip(used.dims, np.unravel_index(used.fillna(-1).values.argmax(), used.shape), strict=True)
@@ -63,7 +62,11 @@ def replicate_sd(moments: xr.Dataset, exact: xr.Dataset) -> xr.DataArray:
 
 
 def check_moments(moments: xr.Dataset, exact: xr.Dataset, cells: int) -> dict[str, Any]:
-    """For skewed data the sample sd is too small in one tail, and the true sd in the other."""
+    """Compare each simulated mean of R with the exact one.
+
+    R is skewed, so the sample sd is too small in one tail and the true sd in the other. The
+    tolerance takes the larger of the two.
+    """
     true_sd = replicate_sd(moments, exact)
     error = np.maximum(moments["sd"], true_sd) / np.sqrt(int(moments["batch_size"].sum()))
     tolerance = _limit(cells) * error
@@ -87,7 +90,7 @@ def bernstein(mcse: Any, largest: Any, replicates: Any, comparisons: int) -> Any
 
 
 def check_coverage(coverage: xr.Dataset) -> dict[str, Any]:
-    """The mean df of each method that has a known largest value."""
+    """Compare the mean df with the exact ones, for each method whose largest df are known."""
     count = int(coverage["max_df"].count())
     tolerance = bernstein(
         coverage["mean_df_mcse"], coverage["max_df"], coverage["replicates"], count
@@ -97,11 +100,13 @@ def check_coverage(coverage: xr.Dataset) -> dict[str, Any]:
 
 
 def check_exact_coverage(cube: xr.Dataset, name: str) -> dict[str, Any]:
-    """Simulated coverage against the integral, wherever there is one."""
+    """Compare the simulated coverage with the exact one, wherever that is known."""
     count = int(cube["exact_coverage"].count())
     tolerance = bernstein(cube["coverage_mcse"], 1, cube["replicates"], count) + COVERAGE_ERROR
     return evidence(name, count, cube["coverage"], cube["exact_coverage"], tolerance)
 
 
-def write_checks(checks: list[dict[str, Any]], path: Path) -> None:
-    pd.DataFrame(checks).to_csv(path, index=False)
+def checked_coverage(coverage: xr.Dataset) -> dict[str, Any]:
+    """Give the cube of the coverage study, and a table of its checks."""
+    pairs = check_exact_coverage(coverage, "coverage with two components")
+    return {"coverage": coverage, "checks": pd.DataFrame([check_coverage(coverage), pairs])}

@@ -10,9 +10,9 @@ import xarray as xr
 from numpy.polynomial.polynomial import polyder, polyval
 
 from effdf.estimators import Method, with_constant
-from effdf.study.analysis import polynomial
-from effdf.study.analysis.criterion import cell_weights, terms
 from effdf.study.audit.published import REPLICATES
+from effdf.study.paper import polynomial
+from effdf.study.paper.criterion import cell_weights, terms
 
 # The paper gives the range of C, but not how many values it tried.
 CONSTANTS = np.linspace(2.0, 3.2, 25)

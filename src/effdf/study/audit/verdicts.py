@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from effdf.study.analysis.comparison import GRIDS, PAPER_METHODS, VARIANTS
 from effdf.study.audit import LIMIT, published
+from effdf.study.audit.checks import check_density, check_moments
 from effdf.study.audit.paper_error import Error, optimum_errors, x2_error
 from effdf.study.audit.published import item
+from effdf.study.paper.comparison import GRIDS, PAPER_METHODS, VARIANTS
 
 UNEXPLAINED = "No known reason."
 
@@ -139,7 +140,7 @@ def _explain(template: str, claims: Sequence[Claim]) -> str:
 
 
 def judge(claims: Sequence[Claim]) -> pd.DataFrame:
-    """One row per claim. A written reason applies only to the value that it was written for."""
+    """Make one row for each claim. A reason applies only to the value it was written for."""
     written = published.read("reasons").set_index(["item", "published"])["reason"].to_dict()
     groups = defaultdict(list)
     for claim in claims:
@@ -150,3 +151,19 @@ def judge(claims: Sequence[Claim]) -> pd.DataFrame:
     table = pd.DataFrame({name: [getattr(claim, name) for claim in claims] for name in columns})
     table.insert(6, "reason", [reasons.get(claim.item, claim.not_run) for claim in claims])
     return table.assign(unexplained=table["reason"] == UNEXPLAINED)
+
+
+def audit(
+    moments: xr.Dataset,
+    fit: xr.Dataset,
+    comparison: xr.Dataset,
+    exact: xr.Dataset,
+    density: xr.Dataset,
+    bounds: Sequence[Sequence[int]],
+    cells: int,
+) -> dict[str, pd.DataFrame]:
+    """Hold the published numbers, and our own simulation of `cells` cells, against exact values."""
+    return {
+        "verdicts": judge(claims(fit, comparison, exact, density, bounds)),
+        "checks": pd.DataFrame([check_moments(moments, exact, cells), check_density(density)]),
+    }

@@ -27,7 +27,7 @@ KINDS = {
 }
 
 
-class Design(NamedTuple):
+class Composition(NamedTuple):
     """Components with their true shares. A pair has none, and stands for all of `SHARES`."""
 
     name: str
@@ -37,11 +37,11 @@ class Design(NamedTuple):
     shares: tuple[float, ...] = ()
 
 
-def _pairs() -> Iterator[Design]:
-    """The squares of a chessboard, of which the diagonal's colour is held out."""
+def _pairs() -> Iterator[Composition]:
+    """Yield every pair of df. Every other one is held out, like one colour of a chessboard."""
     for (i, nu1), (j, nu2) in combinations_with_replacement(enumerate(PAIR_DFS), 2):
         kind = "pair_4" if nu1 >= 4 else "pair_2" if nu1 >= 2 else "pair_1"
-        yield Design(f"ν {nu1} and {nu2}", kind, (i + j) % 2 == 0, (nu1, nu2))
+        yield Composition(f"ν {nu1} and {nu2}", kind, (i + j) % 2 == 0, (nu1, nu2))
 
 
 def _led(K: int, leaders: int, share: float) -> tuple[float, ...]:
@@ -49,7 +49,7 @@ def _led(K: int, leaders: int, share: float) -> tuple[float, ...]:
     return (share / leaders,) * leaders + ((1 - share) / (K - leaders),) * (K - leaders)
 
 
-def _several() -> Iterator[Design]:
+def _several() -> Iterator[Composition]:
     dfs = [(2, 2), (2, 5), (2, 50), (4, 2), (4, 50), (20, 2)]
     for K, (first, rest) in product((3, 4, 5, 7, 10, 14, 20), dfs):
         halving = 0.5 ** np.arange(K)
@@ -63,17 +63,19 @@ def _several() -> Iterator[Design]:
         for words, (leaders, shares) in profiles.items():
             nus = (first,) * leaders + (rest,) * (K - leaders)
             name = f"{K} components, ν {first} then {rest}, {words}"
-            yield Design(name, "several", K not in (4, 7, 14), nus, shares)
+            yield Composition(name, "several", K not in (4, 7, 14), nus, shares)
 
 
-def _zones() -> Iterator[Design]:
+def _zones() -> Iterator[Composition]:
     for K in (5, 7, 10, 15, 20, 30, 40, 75, 125):
         profiles = {"equal": (1 / K,) * K} | {
             f"one has {s:.0%}": _led(K, 1, s) for s in (0.1, 0.25, 0.5, 0.75, 0.9) if s > 1 / K
         }
         for words, shares in profiles.items():
-            yield Design(f"{K} zones, {words}", "zones", K not in (7, 15, 30, 75), (1,) * K, shares)
+            yield Composition(
+                f"{K} zones, {words}", "zones", K not in (7, 15, 30, 75), (1,) * K, shares
+            )
 
 
-def designs() -> list[Design]:
+def designs() -> list[Composition]:
     return [*_pairs(), *_several(), *_zones()]

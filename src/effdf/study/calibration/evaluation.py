@@ -8,10 +8,10 @@ from scipy.special import gammaincinv
 
 from effdf.components import Components, Floats
 from effdf.estimators import METHODS, Method, find_method
-from effdf.study.calibration.designs import SHARES, Design
-from effdf.study.simulation.kernel import BATCHES
+from effdf.study.calibration.designs import SHARES, Composition
+from effdf.study.coverage.intervals import LEVEL, coverage_given_ratios, pair_coverage
+from effdf.study.paper.kernel import BATCHES
 from effdf.study.streams import block_sizes, stream
-from effdf.study.uses.intervals import LEVEL, coverage_given_ratios, pair_coverage
 
 COMPARED = [name for name, method in METHODS.items() if not method.needs_unit_dfs]
 LEVELS = (0.90, LEVEL, 0.99)
@@ -44,7 +44,11 @@ def _variates(rng: np.random.Generator, dfs: Floats, size: int) -> Floats:
 
 
 def _simulated(
-    design: Design, seed: int, replicates: int, methods: Sequence[Method], levels: Sequence[float]
+    design: Composition,
+    seed: int,
+    replicates: int,
+    methods: Sequence[Method],
+    levels: Sequence[float],
 ) -> Floats:
     rng, dfs = stream(seed, "calibration", design.dfs, design.shares), np.array(design.dfs, float)
     batch = max(-(-replicates // BATCHES), LEAST_BATCH)
@@ -56,7 +60,7 @@ def _simulated(
     return sums / batch
 
 
-def evaluate(design: Design, seed: int, replicates: int) -> Coverage:
+def evaluate(design: Composition, seed: int, replicates: int) -> Coverage:
     """Exact for a pair. Otherwise simulated, with the same draws for every method and constant."""
     methods = [METHODS[name] for name in COMPARED]
     if not design.held_out:

@@ -1,6 +1,7 @@
 """The constant with the smallest worst error of coverage, and each method's range of coverage."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from functools import partial
 from itertools import product
 from typing import Any
 
@@ -10,14 +11,14 @@ from scipy.interpolate import CubicSpline
 
 from effdf.components import Floats
 from effdf.estimators import METHODS
-from effdf.study.calibration.designs import KINDS, PAIR_DFS, SHARES, Design
-from effdf.study.calibration.evaluation import CANDIDATES, COMPARED, LEVELS, Coverage
+from effdf.study.calibration.designs import KINDS, PAIR_DFS, SHARES, Composition, designs
+from effdf.study.calibration.evaluation import CANDIDATES, COMPARED, LEVELS, Coverage, evaluate
+from effdf.study.coverage.intervals import LEVEL
 from effdf.study.labels import labelled
-from effdf.study.simulation.kernel import BATCHES
-from effdf.study.streams import stream
-from effdf.study.uses.intervals import LEVEL
+from effdf.study.paper.kernel import BATCHES
+from effdf.study.streams import MapTasks, stream
 
-Evaluated = Sequence[tuple[Design, Coverage]]
+Evaluated = Sequence[tuple[Composition, Coverage]]
 
 CONSTANTS = np.arange(200 * CANDIDATES[0], 200 * CANDIDATES[-1] + 1) / 200
 RESAMPLES = 200
@@ -48,11 +49,12 @@ DESCRIPTIONS = {
 }
 
 
-def _resampled(design: Design, values: Floats) -> Floats:
-    """Over (sample, …, case): from all batches, then from each bootstrap sample of them.
+def _resampled(design: Composition, values: Floats) -> Floats:
+    """Average over all batches, and then over each bootstrap sample of them.
 
-    A pair has a case for each share, and one sample because it is exact. Others have one case.
-    A jackknife would miss that another design could have been the worst.
+    The result lies over (sample, …, case). A pair has a case for each share, and only one sample
+    because it is exact. Other designs have one case. The bootstrap is used because a jackknife
+    would miss that another design could have been the worst.
     """
     if not design.shares:
         return values[None]
@@ -108,8 +110,9 @@ def _pair_coverage(evaluated: Evaluated) -> Any:
     return ("nu1", "nu2", "method", "level", "share"), values
 
 
-def calibration_cube(designs: Sequence[Design], results: Sequence[Coverage]) -> xr.Dataset:
-    evaluated = list(zip(designs, results, strict=True))
+def calibration_cube(results: Iterable[Coverage]) -> xr.Dataset:
+    """Fit the constant to the results of `designs()`, and lay those out in a cube."""
+    evaluated = list(zip(designs(), results, strict=True))
     simulated = [(design, coverage) for design, coverage in evaluated if design.shares]
     each = np.stack([_resampled(d, c.methods)[..., 0] for d, c in simulated], axis=1)
     variables = {
@@ -127,3 +130,9 @@ def calibration_cube(designs: Sequence[Design], results: Sequence[Coverage]) -> 
     }
     cube = xr.Dataset(variables, {name: list(values) for name, values in axes.items()})
     return labelled(cube, "The fit of the method calibrated, and its coverage", DESCRIPTIONS)
+
+
+def simulate_calibration(seed: int, replicates: int, map_tasks: MapTasks = map) -> xr.Dataset:
+    """Measure coverage in every design, and fit the constant to those that are not held out."""
+    work = partial(evaluate, seed=seed, replicates=replicates)
+    return calibration_cube(map_tasks(work, designs()))

@@ -3,23 +3,23 @@
 The true mean, or difference of means, is always zero.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
 from effdf.components import Components
 from effdf.estimators import METHODS
 from effdf.inference.imputation import CLASSICAL, pool
 from effdf.inference.result import Result
 from effdf.inference.welch import welch_test
-from effdf.study.arrays import Arrays
+from effdf.study.coverage.intervals import LEVEL, pair_coverage
+from effdf.study.coverage.tally import Results, Tally, laid_out
 from effdf.study.labels import labelled
-from effdf.study.streams import block_sizes, stream
-from effdf.study.uses.intervals import LEVEL, pair_coverage
-from effdf.study.uses.tally import Results, Tally, laid_out
+from effdf.study.streams import MapTasks, block_sizes, stream
 from effdf.survey.api import survey_mean
 
 Analysis = Callable[..., Result]  # of a block of data sets; takes `method`
@@ -89,7 +89,7 @@ class Imputation(NamedTuple):
         return partial(pool, data.mean(axis=0), data.var(axis=0, ddof=1) / n, df=n - 1)
 
 
-class Survey(NamedTuple):
+class SchoolSurvey(NamedTuple):
     """Two schools in each zone. Their sizes are lognormal, and set their students' weights."""
 
     zones: int
@@ -116,7 +116,7 @@ class Survey(NamedTuple):
         return partial(analyse, weight="weight", zone="zone", unit="unit")
 
 
-Case = Welch | Imputation | Survey
+Case = Welch | Imputation | SchoolSurvey
 
 
 def cases() -> Iterator[Case]:
@@ -125,14 +125,17 @@ def cases() -> Iterator[Case]:
             yield Welch(*design, skewed)
     for sizes in [(12, 8, 5), (20, 10, 50), (100, 30, 5), (100, 70, 20), (500, 250, 5)]:
         yield Imputation(*sizes)
-    yield from (Survey(zones, log_sd) for zones in (10, 30, 75) for log_sd in (0.5, 1.5))
+    yield from (SchoolSurvey(zones, log_sd) for zones in (10, 30, 75) for log_sd in (0.5, 1.5))
 
 
 def simulate_case(case: Case, seed: int, replicates: int) -> Results:
-    """Small data sets are cheap, so there are up to ten times as many of them."""
-    methods = [*COMPARED, *{Imputation: CLASSICAL, Survey: ["johnson_rust"]}.get(type(case), [])]
+    """Measure coverage in one case. Small data sets are cheap, so they get more replicates."""
+    methods = [
+        *COMPARED,
+        *{Imputation: CLASSICAL, SchoolSurvey: ["johnson_rust"]}.get(type(case), []),
+    ]
     rng, tallies = stream(seed, "raw data", case.name), {name: Tally() for name in methods}
-    budget = 250 if isinstance(case, Survey) else 4000  # values for each replicate
+    budget = 250 if isinstance(case, SchoolSurvey) else 4000  # values for each replicate
     count = replicates * min(max(budget // case.values, 1), 10)
     for size in block_sizes(count, BLOCK_VALUES // case.values):
         analyse, classical_width = case.draw(rng, size), None
@@ -152,7 +155,10 @@ def simulate_case(case: Case, seed: int, replicates: int) -> Results:
     return results
 
 
-def raw_cube(results: Mapping[str, Results]) -> Arrays:
+def simulate_raw_data(seed: int, replicates: int, map_tasks: MapTasks = map) -> xr.Dataset:
+    """Measure each method's coverage in every case."""
+    tasks, work = list(cases()), partial(simulate_case, seed=seed, replicates=replicates)
+    results = dict(zip((case.name for case in tasks), map_tasks(work, tasks), strict=True))
     methods = dict.fromkeys(name for row in results.values() for name in row)
     cube = laid_out(results, "case", methods, [key for key in DESCRIPTIONS if key != "case"])
     return labelled(cube, "Coverage on raw data; NaN where a method does not apply", DESCRIPTIONS)

@@ -1,0 +1,1 @@
+"""The machinery that runs the study: settings, jobs, the Dask cluster and the receipts."""

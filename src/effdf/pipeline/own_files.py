@@ -1,0 +1,32 @@
+"""Finding and reading the files that the setting `estimators` names."""
+
+from collections.abc import Iterable, Mapping
+from importlib.util import decode_source
+from pathlib import Path
+
+from effdf.errors import EffdfError
+
+# Snakemake leaves the folder in which it was called, so `effdf reproduce` names that folder here.
+CALLED_FROM = "EFFDF_CALLED_FROM"
+
+
+def _read(name: str, reference: str, folders: list[Path]) -> dict[str, str]:
+    file, _, function = reference.rpartition(":")
+    tried = list(dict.fromkeys((folder / Path(file).expanduser()).resolve() for folder in folders))
+    try:
+        found = {decode_source(path.read_bytes()): path for path in tried if path.is_file()}
+    except (OSError, SyntaxError, ValueError) as error:
+        raise EffdfError(f"The file of the estimator {name!r} cannot be read: {error}") from None
+    if not found:
+        where = " or ".join(map(str, tried))
+        raise EffdfError(f"The file of the estimator {name!r} is missing: there is no {where}.")
+    if len(found) > 1:
+        where = " or ".join(map(str, found.values()))
+        raise EffdfError(f"The estimator {name!r} could be in {where}. Give the whole path.")
+    return {"source": next(iter(found)), "file": Path(file).name, "function": function}
+
+
+def read_estimators(named: Mapping[str, str], folders: Iterable[Path]) -> dict[str, dict[str, str]]:
+    """Read each estimator's source text. A relative path may start from any of the folders."""
+    folders = list(folders)
+    return {name: _read(name, reference, folders) for name, reference in named.items()}

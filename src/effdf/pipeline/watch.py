@@ -1,0 +1,108 @@
+"""Watching a Dask cluster, so that no job waits for one that cannot make progress.
+
+How long a task takes is never judged. A job stops if the scheduler does not answer, if no worker
+takes tasks, if a worker cannot be reached, or if any of them would simulate other values.
+"""
+
+import asyncio
+import time
+from collections import Counter
+from collections.abc import Awaitable, Callable
+from contextlib import suppress
+from functools import partial
+from pkgutil import resolve_name
+from typing import Any, NoReturn
+
+from effdf.errors import EffdfError
+from effdf.pipeline.identity import Identity, identity
+
+LEAST_PATIENCE = 10  # seconds for an answer, however short scheduler_timeout is
+TRIES = 2  # questions in that time, because this process may itself be suspended during one
+WORKER_TTL = 600  # seconds; by default Dask drops a silent worker after half of that
+
+
+def _last_heartbeats(dask_scheduler: Any) -> dict[str, float]:
+    """Run on the scheduler. Workers that are paused, for lack of memory say, are left out."""
+    workers = dask_scheduler.workers.values()
+    return {w.address: w.last_seen for w in workers if w.status.name == "running"}
+
+
+class Watch:
+    def __init__(self, client: Any, expected: Identity, timeout: float) -> None:
+        self.client, self.expected, self.timeout = client, expected, timeout
+        self.patience = max(timeout, LEAST_PATIENCE)
+        self.address = self.client.scheduler.address
+
+    async def _ask_scheduler(self, *call: Any) -> Any:
+        for _ in range(TRIES):
+            with suppress(TimeoutError):
+                question = self.client.run_on_scheduler(*call)
+                return await asyncio.wait_for(question, self.patience / TRIES)
+        raise EffdfError(
+            f"The Dask scheduler at {self.address} has not answered for {self.patience:g} s. Check "
+            "it and the network, or raise scheduler_timeout. Finished simulations are kept."
+        )
+
+    async def _ask_worker(self, worker: str, *call: Any) -> Any:
+        question = self.client.run(*call, workers=[worker])
+        return (await asyncio.wait_for(question, self.patience / TRIES))[worker]
+
+    async def _check(self, process: str, ask: Callable[..., Awaitable[Any]]) -> None:
+        """Ask for the version first, since another effdf may not know how to say more."""
+        version = None
+        try:
+            version = await ask(resolve_name, "effdf:__version__")
+            if version == self.expected.version:
+                return self.expected.check(process, await ask(identity, self.expected.modules))
+            has = f"effdf {version}"
+        except (ImportError, AttributeError, TypeError):
+            has = "other code" if version else "no effdf that can be imported"
+        raise self.expected.refusal(process, has)
+
+    async def check_scheduler(self) -> None:
+        await self._check("The Dask scheduler", self._ask_scheduler)
+
+    async def check_workers(self) -> dict[str, bool]:
+        """Refuse any worker with other code, and tell for each whether it has answered."""
+
+        async def answers(worker: str) -> bool:
+            with suppress(OSError, KeyError):  # it is out of reach, or has just left
+                await self._check(f"The Dask worker at {worker}", partial(self._ask_worker, worker))
+                return True
+            return False
+
+        workers = await self._ask_scheduler(_last_heartbeats)
+        return dict(zip(workers, await asyncio.gather(*map(answers, workers)), strict=True))
+
+    async def until_stuck(self) -> NoReturn:
+        """Raise an error with the cause, once the cluster is stuck.
+
+        A worker that neither answers nor sends heartbeats may be busy or gone. Dask gives its
+        tasks to the others in time. One that does send them is never dropped, so its results
+        would be waited for without end.
+        """
+        staffed, answered = time.monotonic(), dict[str, float]()
+        beats, missed = dict[str, float](), Counter[str]()
+        while True:
+            answers, now = await self.check_workers(), time.monotonic()
+            earlier, beats = beats, await self._ask_scheduler(_last_heartbeats)
+            if answers or beats:
+                staffed = now
+            elif now - staffed > self.timeout:
+                raise EffdfError(
+                    f"The Dask scheduler at {self.address} had no workers for {self.timeout:g} s, "
+                    "or only paused ones. Start some, or raise scheduler_timeout."
+                )
+            for worker in answers.keys() & beats:
+                if answers[worker] or worker not in answered:
+                    answered[worker], missed[worker] = now, 0
+                elif beats[worker] != earlier.get(worker):
+                    missed[worker] += 1
+                limit = self.patience + (0 if missed[worker] >= TRIES else WORKER_TTL)
+                if now - answered[worker] > limit:
+                    raise EffdfError(
+                        f"The Dask worker at {worker} has joined the cluster, but the scheduler "
+                        f"has not reached it at that address for {limit:g} s. Check its "
+                        "--contact-address and any firewall, or stop that worker."
+                    )
+            await asyncio.sleep(min(self.timeout / 10, LEAST_PATIENCE))

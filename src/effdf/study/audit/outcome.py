@@ -1,0 +1,74 @@
+"""Whether a run has passed, and what it found. Both are read off its tables."""
+
+import csv
+from collections import Counter
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, NamedTuple, Self
+
+Rows = list[dict[str, str]]
+
+
+def _rows(*paths: Path) -> Rows:
+    texts = (path.read_text(encoding="utf-8") for path in paths)
+    return [row for text in texts for row in csv.DictReader(text.splitlines())]
+
+
+class Outcome(NamedTuple):
+    verdicts: Rows  # on the published numbers
+    checks: Rows  # of our own simulations
+    largest: dict[str, str]  # the row of Table 1 for the largest bound
+
+    @classmethod
+    def read(cls, verdicts: Path, checks: Iterable[Path], table1: Path) -> Self:
+        largest = max(_rows(table1), key=lambda row: int(row["cells"]))
+        return cls(_rows(verdicts), _rows(*checks), largest)
+
+    def problems(self) -> list[str]:
+        """List the reasons why the run must not be trusted. A run without any has passed."""
+        disagreements = [
+            f"The simulation disagrees with the exact values or a stated bound: {row['check']}, in "
+            f"{row['failures']} of {row['comparisons']} comparisons. At {row['worst']} it gives "
+            f"{float(row['simulated']):.8g}, "
+            f"not {float(row['exact']):.8g} ± {float(row['tolerance']):.2g}."
+            for row in self.checks
+            if int(row["failures"])
+        ]
+        return disagreements + [
+            f"The published {row['published']} ({row['item']}) differs from the exact "
+            f"{float(row['exact']):.6g} for no known reason."
+            for row in self.verdicts
+            if row["unexplained"] == "True"
+        ]
+
+    def counts(self) -> dict[str, int]:
+        found = Counter(row["verdict"] for row in self.verdicts)
+        return {verdict: found[verdict] for verdict in ("reproduced", "differs", "not_run")}
+
+    def findings(self) -> dict[str, Any]:
+        """Give the conclusion as JSON values."""
+        row, optima = self.largest, ("c_opt", "c_opt_mcse", "c_opt_exact")
+        return {
+            "passed": not self.problems(),
+            "problems": self.problems(),
+            "verdicts": self.counts(),
+            **{name: float(row[name]) if row[name] else None for name in optima},
+            "c_opt_bound": [int(row["K_max"]), int(row["nu_max"])],
+        }
+
+    def optimum(self) -> str:
+        """State C_opt at the largest bound."""
+        row = self.largest
+        where, exact = f"C_opt at ({row['K_max']}, {row['nu_max']})", float(row["c_opt_exact"])
+        if not row["c_opt"]:
+            return f"{where} is exactly {exact:.4f}; the fitted minimum is at an end of the C axis."
+        simulated, error = float(row["c_opt"]), float(row["c_opt_mcse"])
+        return f"{where} is {simulated:.4f} ± {error:.4f} (exact: {exact:.4f})."
+
+    def summary(self) -> str:
+        found = self.counts()
+        return (
+            f"Of {len(self.verdicts)} published numbers: {found['reproduced']} reproduced, "
+            f"{found['differs']} differ for known reasons, {found['not_run']} not run.\n"
+            f"{self.optimum()}\n"
+        )

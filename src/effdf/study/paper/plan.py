@@ -1,0 +1,116 @@
+"""Which cells the study simulates, and how they are dealt into tasks and shards."""
+
+import heapq
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+# The grid of Tables 2 to 5, and the larger one that fits Table 6.
+TABLE_K = (2, 4, 6, 8, 10, 20, 40, 160)
+TABLE_NU = (1, 3, 5, 7, 9, 15, 30, 80)
+WIDE_NU = (*range(1, 11), 15, 20, 30, 40, 80, 160)
+WIDE_K = WIDE_NU[1:]
+
+TASK_COMPONENTS = 2000  # an independent task takes cells until their K add up to this
+DRAWS_PER_SECOND = 20_000_000  # one core, on the slow side; used for estimates only
+
+
+def axes(K_max: int, nu_max: int) -> tuple[list[int], list[int]]:
+    """List every K and every ν that the study needs."""
+    return sorted({*range(2, K_max + 1), *WIDE_K}), sorted({*range(1, nu_max + 1), *WIDE_NU})
+
+
+def scenario_replicates(K: int, replicates: int) -> int:
+    """Give a scenario of K components enough samples for an error of coverage under 0.002."""
+    return max(replicates, 10_000, 100_000 // K)
+
+
+class Task(NamedTuple):
+    """The cells (K, ν) for each K in `Ks`. With a `C`, each cell has draws of its own."""
+
+    nu: int
+    Ks: tuple[int, ...]
+    C: float | None = None
+
+    @property
+    def components(self) -> int:
+        """Variates drawn per replicate."""
+        return max(self.Ks) if self.C is None else sum(self.Ks)
+
+
+class Plan(NamedTuple):
+    """The rectangle up to (K_max, ν_max), plus the grid of the paper's tables.
+
+    `fresh_for` lists the values of C that get independent draws, and is empty if draws are
+    shared. The tables need only one mean per cell, so their grid goes with the first C.
+    """
+
+    seed: int
+    replicates: int
+    K_max: int
+    nu_max: int
+    fresh_for: Sequence[float] = ()
+
+    @classmethod
+    def of(cls, settings: Mapping[str, Any]) -> "Plan":
+        return cls(*(settings[key] for key in cls._fields))
+
+    @property
+    def Ks(self) -> list[int]:
+        return axes(self.K_max, self.nu_max)[0]
+
+    @property
+    def nus(self) -> list[int]:
+        return axes(self.K_max, self.nu_max)[1]
+
+    @property
+    def cube_size(self) -> int:
+        return len(self.Ks) * len(self.nus) * max(len(self.fresh_for), 1)
+
+    @property
+    def cells(self) -> int:
+        return sum(len(task.Ks) for task in self.tasks())
+
+    @property
+    def work(self) -> int:
+        """The number of variates drawn."""
+        return self.replicates * sum(task.components for task in self.tasks())
+
+    def tasks(self) -> Iterator[Task]:
+        inside = tuple(range(2, self.K_max + 1))
+        both = tuple(self.Ks)
+        for nu in self.nus:
+            Ks = WIDE_K if nu > self.nu_max else both if nu in WIDE_NU else inside
+            if not self.fresh_for:
+                yield Task(nu, Ks)
+                continue
+            yield from (Task(nu, run, self.fresh_for[0]) for run in _runs(Ks))
+            if nu <= self.nu_max:
+                yield from (Task(nu, run, C) for run in _runs(inside) for C in self.fresh_for[1:])
+
+    def shards(self, count: int) -> list[list[Task]]:
+        """Deal the tasks, the largest first, into at most `count` shards of about equal work."""
+        shards: list[list[Task]] = [[] for _ in range(count)]
+        loads = [(0, index) for index in range(count)]
+        for task in sorted(self.tasks(), key=lambda task: -task.components):
+            load, index = loads[0]
+            shards[index].append(task)
+            heapq.heapreplace(loads, (load + task.components, index))
+        return [shard for shard in shards if shard]
+
+    def describe(self) -> str:
+        minutes = self.work / DRAWS_PER_SECOND / 60
+        time = f"up to about {minutes:,.0f} minutes" if minutes >= 2 else "under two minutes"
+        return (
+            f"The simulation has {self.cells:,} cells of {self.replicates:,} replicates with "
+            f"{'independent' if self.fresh_for else 'shared'} draws: "
+            f"{self.work:.1e} variates, or {time} of one core."
+        )
+
+
+def _runs(Ks: Sequence[int]) -> Iterator[tuple[int, ...]]:
+    start = total = 0
+    for stop, K in enumerate(Ks, start=1):
+        total += K
+        if total >= TASK_COMPONENTS or stop == len(Ks):
+            yield tuple(Ks[start:stop])
+            start, total = stop, 0

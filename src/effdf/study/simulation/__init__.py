@@ -1,1 +1,0 @@
-"""The simulated means of R: which cells, the kernel, and their cube."""

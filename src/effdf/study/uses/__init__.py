@@ -1,1 +1,0 @@
-"""The estimators in use: the coverage study and the worked examples."""

@@ -1,0 +1,142 @@
+import shutil
+import socket
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+
+import pytest
+from distributed import Client
+from numpy.testing import assert_equal
+
+from effdf import EffdfError
+from effdf.pipeline.cluster import run_tasks
+from effdf.study.paper.kernel import simulate
+from effdf.study.paper.plan import Task
+
+WORK = partial(simulate, seed=1, replicates=50_000)
+TASKS = [Task(nu, (2, 50)) for nu in range(1, 41)]
+
+
+def run(address, timeout=60):
+    return run_tasks(WORK, TASKS, label="Test", scheduler=address, timeout=timeout)
+
+
+def executed(client):
+    return client.run(lambda dask_worker: dask_worker.state.executed_count, on_error="ignore")
+
+
+def test_an_unreachable_scheduler():
+    with socket.socket() as unanswered:
+        unanswered.bind(("127.0.0.1", 0))
+        with pytest.raises(EffdfError, match=r"No Dask scheduler answered at .* within 1 s"):
+            run(f"tcp://127.0.0.1:{unanswered.getsockname()[1]}", timeout=1)
+
+
+def test_a_scheduler_without_workers(dask_cluster):
+    with pytest.raises(EffdfError, match="had no workers for 3 s"):
+        run(dask_cluster(workers=0)[0], timeout=3)
+
+
+@pytest.mark.parametrize(
+    ("process", "code", "message"),
+    [
+        ("worker", "__version__ = '0.0.0'", r"worker at .* has effdf 0\.0\.0"),
+        ("worker", "raise ImportError", "worker at .* has no effdf"),
+        ("scheduler", "raise ImportError", "scheduler has no effdf"),
+    ],
+)
+def test_another_version_of_effdf(dask_cluster, tmp_path, process, code, message):
+    (tmp_path / "effdf.py").write_text(code)
+    address, _ = dask_cluster(workers=1, **{f"{process}_env": {"PYTHONPATH": str(tmp_path)}})
+    with pytest.raises(EffdfError, match=message):
+        run(address)
+
+
+@pytest.fixture
+def package(root, tmp_path):
+    """A copy of effdf, and the environment in which Dask uses it."""
+    shutil.copytree(root / "src" / "effdf", tmp_path / "effdf")
+    return tmp_path / "effdf", {"PYTHONPATH": str(tmp_path)}
+
+
+def bias(copy):
+    kernel = copy / "study" / "paper" / "kernel.py"
+    kernel.write_text(kernel.read_text("utf-8").replace("(nu / 2,", "(nu / 2.02,"), "utf-8")
+
+
+@pytest.mark.parametrize("process", ["worker", "scheduler"])
+def test_the_same_version_with_other_code(dask_cluster, package, process):
+    bias(package[0])
+    address, _ = dask_cluster(workers=1, **{f"{process}_env": package[1]})
+    with pytest.raises(EffdfError, match=f"{process} .*other code in study/paper/kernel.py"):
+        run(address)
+
+
+def test_code_that_does_not_simulate_may_differ(dask_cluster, package):
+    (package[0] / "render" / "style.py").write_text("")
+    assert_equal(run(dask_cluster(workers=1, worker_env=package[1])[0])[0], WORK(TASKS[0]))
+
+
+def test_a_worker_that_was_not_restarted_after_an_upgrade(dask_cluster, package, root):
+    bias(package[0])
+    address, _ = dask_cluster(workers=1, worker_env=package[1])
+    with Client(address, set_as_default=False) as client:
+        client.submit(WORK, TASKS[0]).result()
+    shutil.copytree(root / "src" / "effdf", package[0], dirs_exist_ok=True)
+    with pytest.raises(EffdfError, match=r"other code in study/paper/kernel.py.* restart"):
+        run(address)
+
+
+@pytest.mark.parametrize("process", ["worker", "scheduler"])
+def test_other_random_streams(dask_cluster, tmp_path, process):
+    (tmp_path / "sitecustomize.py").write_text("import numpy.random as r; r.SFC64 = r.PCG64")
+    address, _ = dask_cluster(workers=1, **{f"{process}_env": {"PYTHONPATH": str(tmp_path)}})
+    with pytest.raises(EffdfError, match=f"{process} .*has other random streams, from NumPy"):
+        run(address)
+
+
+@pytest.mark.parametrize(("change", "message"), [("bias", "other code"), ("remove", "no effdf")])
+def test_a_worker_that_joins_late(dask_cluster, package, wait_for, change, message):
+    bias(package[0])
+    if change == "remove":
+        (package[0] / "__init__.py").write_text("raise ImportError")
+    address, _ = dask_cluster(workers=0)
+    with Client(address, set_as_default=False) as watcher, ThreadPoolExecutor() as pool:
+        running = pool.submit(run, address)
+        wait_for(lambda: watcher.run_on_scheduler(lambda dask_scheduler: len(dask_scheduler.tasks)))
+        dask_cluster(workers=1, worker_env=package[1], address=address)
+        with pytest.raises(EffdfError, match=f"worker at .* has {message}"):
+            running.result()
+
+
+def test_tasks_that_a_failure_cuts_off_leave_no_traceback(call):
+    code = """import contextlib, effdf.estimators, effdf.pipeline.cluster
+for _ in range(5):
+    with contextlib.suppress(effdf.EffdfError):
+        effdf.pipeline.cluster.run_tasks(effdf.estimators.find_method, ["none"] * 64, label="Test")"""
+    assert call(sys.executable, "-c", code) == ""
+
+
+def test_a_killed_worker_costs_only_its_tasks(dask_cluster, wait_for):
+    address, workers = dask_cluster(workers=2)
+    with Client(address, set_as_default=False) as watcher, ThreadPoolExecutor() as pool:
+        watcher.wait_for_workers(2)
+        running = pool.submit(run, address)
+        wait_for(lambda: min(executed(watcher).values()) >= 5)
+        workers[0].kill()
+        assert not running.done()
+        results = running.result()
+        (survivor,) = executed(watcher).values()
+    assert survivor < len(TASKS)
+    assert_equal(results, [WORK(task) for task in TASKS])
+
+
+def test_losing_every_worker_is_an_error_and_not_a_hang(dask_cluster, wait_for):
+    address, (worker,) = dask_cluster(workers=1)
+    with Client(address, set_as_default=False) as watcher, ThreadPoolExecutor() as pool:
+        watcher.wait_for_workers(1)
+        running = pool.submit(run, address, timeout=3)
+        wait_for(lambda: any(executed(watcher).values()))
+        worker.kill()
+        with pytest.raises(EffdfError, match="had no workers"):
+            running.result()

@@ -1,0 +1,119 @@
+# The evidence for the method `calibrated`, if the setting `calibration` asks for it.
+
+STAGE_DRAWS = 100_000 * max(SETTINGS.replicates, 2000)  # each takes about as long as these would
+CALIBRATION = simulation(
+    "simulate_calibration",
+    "study.calibration.fit:simulate_calibration",
+    SETTINGS.sampling,
+    draws=STAGE_DRAWS,
+)
+RAW_DATA = simulation(
+    "simulate_raw_data",
+    "study.calibration.raw:simulate_raw_data",
+    SETTINGS.sampling,
+    draws=STAGE_DRAWS,
+)
+
+
+rule simulate_calibration:
+    """Fit its constant over a grid of designs, and try it on others, on Dask."""
+    output:
+        store=kept(CALIBRATION, "calibration"),
+    log:
+        "results/logs/simulate_calibration.log",
+    benchmark:
+        "results/benchmarks/simulate_calibration.tsv"
+    priority: 2
+    conda:
+        ENVIRONMENT
+    threads: CALIBRATION.threads
+    resources:
+        **CALIBRATION.resources,
+    params:
+        job=CALIBRATION.job,
+    shell:
+        "{params.job} &> {log:q}"
+
+
+rule simulate_raw_data:
+    """Draw samples, imputations and surveys, and analyse them as a user would."""
+    output:
+        store=kept(RAW_DATA, "raw_data"),
+    log:
+        "results/logs/simulate_raw_data.log",
+    benchmark:
+        "results/benchmarks/simulate_raw_data.tsv"
+    priority: 2
+    conda:
+        ENVIRONMENT
+    threads: RAW_DATA.threads
+    resources:
+        **RAW_DATA.resources,
+    params:
+        job=RAW_DATA.job,
+    shell:
+        "{params.job} &> {log:q}"
+
+
+rule calibration:
+    """Check what the manual promises of the method, and put both cubes among the results."""
+    input:
+        if_stale("calibration"),
+        calibration=rules.simulate_calibration.output.store,
+        raw_data=rules.simulate_raw_data.output.store,
+    output:
+        calibration=cube("calibration"),
+        raw_data=cube("raw_data"),
+        checks="results/checks/calibration.csv",
+    log:
+        "results/logs/calibration.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        job=job(
+            "calibration",
+            "study.calibration.promises:checked",
+            CALIBRATION.folder,
+            RAW_DATA.folder,
+        ),
+    shell:
+        "{params.job} &> {log:q}"
+
+
+rule calibration_tables:
+    """Write the tables of the fit, of the held-out designs and of the raw data."""
+    input:
+        if_stale("calibration_tables"),
+        calibration=rules.calibration.output.calibration,
+        raw_data=rules.calibration.output.raw_data,
+    output:
+        tables=table_files("calibration_fit", "calibration", "raw_data"),
+    log:
+        "results/logs/calibration_tables.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        job=job("calibration_tables", "render.calibration_tables:calibration_tables"),
+    shell:
+        "{params.job} &> {log:q}"
+
+
+rule render_calibration:
+    """Draw the figures of the fit and of the worst coverage. As a target, this gives the tables too."""
+    input:
+        if_stale("render_calibration"),
+        rules.calibration_tables.output,
+        calibration=rules.calibration.output.calibration,
+    output:
+        figures=figure_files("calibration_fit", "calibration_map"),
+    log:
+        "results/logs/render_calibration.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        job=job("render_calibration", "render.calibration_figures:calibration_figures"),
+    shell:
+        "{params.job} &> {log:q}"

@@ -1,0 +1,88 @@
+# What the rules share: the settings, and the words in which they name their files and functions.
+
+import os
+from functools import cache
+
+import yaml
+from snakemake.utils import update_config
+
+from effdf import EffdfError
+from effdf.pipeline.interpreter import python
+from effdf.pipeline.outline import STARTED, Outline
+from effdf.pipeline.own_files import CALLED_FROM, read_estimators
+from effdf.pipeline.settings import parse_settings
+
+
+def read(path):
+    """Read a file of the project, which may lie in a git repository or on the web."""
+    return Path(workflow.source_path(f"../../{path}")).read_text(encoding="utf-8")
+
+
+def cores():
+    try:
+        return workflow.cores
+    except WorkflowError:  # there are none for --rulegraph and the like
+        return 1
+
+
+if internals.uses_storage_provider(workflow):
+    raise WorkflowError(
+        "This workflow keeps its results in a folder, and cannot use a default storage provider. "
+        "Run it without --default-storage-provider, on a file system that all its jobs share."
+    )
+
+# No `configfile:` line holds the defaults, because a module with a config would skip it.
+CONFIG = yaml.safe_load(read("config/config.yaml")) | yaml.safe_load(read("config/scenarios.yaml"))
+SHIPPED_SCENARIOS = list(CONFIG["scenarios"])
+update_config(CONFIG, config)
+FOLDERS = [Path(), Path(os.environ.get(CALLED_FROM, ""))]  # where a user's estimator may lie
+FOLDERS += [file.parent for file in internals.settings_files(workflow)]
+try:
+    SETTINGS = parse_settings(CONFIG)
+    ESTIMATORS = {"estimators": read_estimators(SETTINGS.estimators, FOLDERS)}
+except EffdfError as error:
+    raise WorkflowError(str(error)) from None
+
+OUTLINE = Outline(SETTINGS, python(internals.uses_conda(workflow)), cores())
+job, simulation = OUTLINE.job, OUTLINE.simulation
+ENVIRONMENT = "../../envs/environment.yaml"
+CAPTIONS = {}
+
+
+def if_stale(rule):
+    """An input that reruns a rule if its code, its settings or its files differ from its receipt.
+
+    The file is written anew at every start. For a rule that is up to date it counts as ancient.
+    """
+    started = str(STARTED)
+    return lambda wildcards: local(started if rule in OUTLINE.stale else ancient(started))
+
+
+def kept(simulated, store):
+    return directory(f"results/{simulated.folder}/{store}.zarr")
+
+
+def cube(name):
+    return directory(f"results/cubes/{name}.zarr")
+
+
+def table_files(*names):
+    shown = dict(caption="../report/tables.rst", category="Tables")
+    data = [report(f"results/tables/{name}.csv", **shown) for name in names]
+    forms = ["tables/{name}.md", "tables/{name}.tex", "receipts/shown/{name}.json"]
+    return data + expand([f"results/{form}" for form in forms], name=names)
+
+
+def figure_files(*names):
+    CAPTIONS.update({name: read(f"workflow/report/{name}.rst").strip() for name in names})
+    shown = {name: dict(caption=f"../report/{name}.rst", category="Figures") for name in names}
+    images = [report(f"results/figures/{name}.png", **shown[name]) for name in names]
+    return images + expand("results/figures/{name}.pdf", name=names)
+
+
+@cache
+def finished_or_wanted_shards():
+    """The number of shards changes no value, so any finished set will do, unless it is forced."""
+    is_forced = internals.is_forced(workflow, "simulate")
+    count = SHARDS if is_forced else OUTLINE.finished_shards(MOMENTS.folder, SHARDS)
+    return [f"results/{MOMENTS.folder}/{shard}-of-{count}.zarr" for shard in range(count)]

@@ -1,0 +1,100 @@
+# The coverage study: how often the 95% interval of each method covers.
+
+COVERAGE_DRAWS = 5 * SETTINGS.coverage_work  # the methods cost about four times the draws
+COVERAGE = simulation(
+    "simulate_coverage",
+    "study.coverage.scenarios:simulate_coverage",
+    SETTINGS.coverage,
+    draws=COVERAGE_DRAWS,
+)
+THREADS, RESOURCES = internals.granted(workflow, "coverage")  # a profile means its simulation
+
+
+rule simulate_coverage:
+    """Measure the coverage of each method in each scenario, on Dask."""
+    output:
+        store=kept(COVERAGE, "coverage"),
+    log:
+        "results/logs/simulate_coverage.log",
+    benchmark:
+        "results/benchmarks/coverage.tsv"
+    priority: 2
+    conda:
+        ENVIRONMENT
+    threads: THREADS or COVERAGE.threads
+    resources:
+        **(COVERAGE.resources | RESOURCES),
+    params:
+        job=COVERAGE.job,
+    shell:
+        "{params.job} &> {log:q}"
+
+
+rule coverage:
+    """Check that cube against the exact values, and put it among the results."""
+    input:
+        if_stale("coverage"),
+        coverage=rules.simulate_coverage.output.store,
+    output:
+        coverage=cube("coverage"),
+        checks="results/checks/coverage.csv",
+    log:
+        "results/logs/coverage.log",
+    priority: 1
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        job=job("coverage", "study.audit.checks:checked_coverage", COVERAGE.folder),
+    shell:
+        "{params.job} &> {log:q}"
+
+
+OWN = {}
+if SETTINGS.estimators:
+
+    include: "own_estimators.smk"
+
+    OWN = dict(own=rules.own_estimators.output.own_coverage)
+
+
+rule coverage_table:
+    """Write the table of coverage."""
+    input:
+        if_stale("coverage_table"),
+        **OWN,
+        coverage=rules.coverage.output.coverage,
+    output:
+        tables=table_files("coverage"),
+    log:
+        "results/logs/coverage_table.log",
+    priority: 1
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        job=job("coverage_table", "render.coverage_table:coverage_table", *OWN),
+    shell:
+        "{params.job} &> {log:q}"
+
+
+rule render_coverage:
+    """Draw the figure of coverage. As a target, this also gives the tables."""
+    input:
+        if_stale("render_coverage"),
+        rules.coverage_table.output,
+        rules.own_tables.output if OWN else [],
+        **OWN,
+        coverage=rules.coverage.output.coverage,
+    output:
+        figures=figure_files("coverage"),
+    log:
+        "results/logs/render_coverage.log",
+    priority: 1
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        job=job("render_coverage", "render.coverage_figure:coverage_figure", *OWN),
+    shell:
+        "{params.job} &> {log:q}"

@@ -1,0 +1,98 @@
+# Your own estimators, if the setting `estimators` names any.
+
+OWN_COVERAGE = simulation(
+    "simulate_own_coverage",
+    "study.coverage.own:simulate_coverage",
+    SETTINGS.coverage | ESTIMATORS,
+    draws=COVERAGE_DRAWS,
+)
+OWN_GRID = simulation(
+    "simulate_own_grid",
+    "study.coverage.grid:simulate_grid",
+    SETTINGS.sampling | ESTIMATORS,
+    draws=10_000 * SETTINGS.replicates,  # 2,000 components, and the methods
+)
+
+
+rule simulate_own_coverage:
+    """Measure their coverage in each scenario, on the draws of the built-in methods."""
+    output:
+        store=kept(OWN_COVERAGE, "own_coverage"),
+    log:
+        "results/logs/simulate_own_coverage.log",
+    benchmark:
+        "results/benchmarks/simulate_own_coverage.tsv"
+    priority: 2
+    conda:
+        ENVIRONMENT
+    threads: OWN_COVERAGE.threads
+    resources:
+        **OWN_COVERAGE.resources,
+    params:
+        job=OWN_COVERAGE.job,
+    shell:
+        "{params.job} &> {log:q}"
+
+
+rule simulate_own_grid:
+    """Measure their mean df on the grid of the paper's Tables 2 to 5."""
+    output:
+        store=kept(OWN_GRID, "own_grid"),
+    log:
+        "results/logs/simulate_own_grid.log",
+    benchmark:
+        "results/benchmarks/simulate_own_grid.tsv"
+    priority: 2
+    conda:
+        ENVIRONMENT
+    threads: OWN_GRID.threads
+    resources:
+        **OWN_GRID.resources,
+    params:
+        job=OWN_GRID.job,
+    shell:
+        "{params.job} &> {log:q}"
+
+
+rule own_estimators:
+    """Put both cubes among the results."""
+    input:
+        if_stale("own_estimators"),
+        own_coverage=rules.simulate_own_coverage.output.store,
+        own_grid=rules.simulate_own_grid.output.store,
+        coverage=rules.coverage.output.coverage,
+    output:
+        own_coverage=cube("own_coverage"),
+        own_grid=cube("own_grid"),
+    log:
+        "results/logs/own_estimators.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        job=job(
+            "own_estimators",
+            "study.coverage.own:on_the_same_draws",
+            OWN_COVERAGE.folder,
+            OWN_GRID.folder,
+        ),
+    shell:
+        "{params.job} &> {log:q}"
+
+
+rule own_tables:
+    """Write the tables of their mean df and their X²."""
+    input:
+        if_stale("own_tables"),
+        own_grid=rules.own_estimators.output.own_grid,
+    output:
+        tables=table_files("own_mean_df", "own_x2"),
+    log:
+        "results/logs/own_tables.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        job=job("own_tables", "render.own_tables:own_tables"),
+    shell:
+        "{params.job} &> {log:q}"
