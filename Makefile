@@ -6,7 +6,7 @@ VENV := .venv/bin/python
 READY := .venv/ready
 LOCK := envs/requirements.lock
 
-.PHONY: all install test test-install test-slurm lint docs bench lock clean
+.PHONY: all install test test-install test-system test-slurm lint docs bench lock clean
 
 all: $(READY) ## Run the study; ARGS="..." goes to Snakemake
 	@$(VENV) -P -m effdf reproduce . $(if $(CORES),--cores $(CORES)) $(ARGS)
@@ -25,8 +25,11 @@ $(READY): $(LOCK) pyproject.toml
 test: $(READY) ## Unit and workflow tests, with one run at the paper's full size
 	$(VENV) -m pytest -n auto --dist loadfile $(ARGS)
 
-test-install: $(READY) ## A fresh clone, a wheel and a git URL, each in a new environment
+test-install: $(READY) ## A fresh clone, a wheel, a git URL and conda, each in a new environment
 	$(VENV) -m pytest -m install $(ARGS)
+
+test-system: $(READY) ## Kills, a second user, cut network links and Snakemake modules; needs root
+	$(VENV) -m pytest -n auto --dist loadfile -m system $(ARGS)
 
 # Slurm's clients do not quote the path of Python, so it is called through a link.
 test-slurm: $(READY) ## The Slurm profile and dask-jobqueue on a private cluster; needs root

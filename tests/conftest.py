@@ -1,5 +1,6 @@
 import json
 import os
+import socket
 import subprocess
 import sys
 import time
@@ -11,7 +12,7 @@ import yaml
 from hypothesis import settings
 
 from effdf.pipeline.settings import parse_settings
-from effdf.study.paper import kernel, moments
+from effdf.study.paper import moments
 
 ROOT = Path(__file__).parents[1]
 
@@ -47,12 +48,10 @@ def configure():
 
 @pytest.fixture(scope="session")
 def simulate():
-    """A design's cube of moments, made in this process."""
+    """A plan's cube of moments, made in this process."""
 
-    def run(design):
-        tasks = list(design.tasks())
-        results = [kernel.simulate(task, design.seed, design.replicates) for task in tasks]
-        return moments.join(design, [moments.shard(tasks, results)])
+    def run(plan):
+        return moments.join([moments.simulate_shard(0, 1, **plan._asdict())], **plan._asdict())
 
     return run
 
@@ -82,12 +81,21 @@ def wait_for():
     return wait
 
 
+@pytest.fixture(scope="session")
+def unanswered():
+    """An address on loopback that is ours, and at which nothing listens."""
+    with socket.socket() as reserved:
+        reserved.bind(("127.0.0.1", 0))
+        yield f"tcp://127.0.0.1:{reserved.getsockname()[1]}"
+
+
 @pytest.fixture
 def dask_cluster(tmp_path_factory, wait_for):
     """Start `dask scheduler` and `dask worker` on loopback, each in an empty folder of its own."""
 
     def launch(*words, env=None):
-        local = ["--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0", "--no-dashboard"]
+        local = ["--dashboard-address", "127.0.0.1:0", "--no-dashboard"]
+        local += [] if "--listen-address" in words else ["--host", "127.0.0.1"]
         process = subprocess.Popen(
             [sys.executable, "-m", "dask", *words, *local],
             cwd=tmp_path_factory.mktemp("dask"),
@@ -99,13 +107,13 @@ def dask_cluster(tmp_path_factory, wait_for):
 
     def scheduler(env):
         file = tmp_path_factory.mktemp("scheduler") / "address.json"
-        launch("scheduler", "--port", "0", "--scheduler-file", str(file), env=env)
+        start.scheduler = launch("scheduler", "--port", "0", "--scheduler-file", str(file), env=env)
         wait_for(lambda: file.exists() and file.read_text().endswith("}"))
         return json.loads(file.read_text())["address"]
 
-    def start(workers, worker_env=None, scheduler_env=None, address=None):
+    def start(workers, worker_env=None, scheduler_env=None, address=None, options=()):
         address = address or scheduler(scheduler_env)
-        words = ["worker", address, "--no-nanny", "--nthreads", "1"]
+        words = ["worker", address, "--no-nanny", "--nthreads", "1", *options]
         return address, [launch(*words, env=worker_env) for _ in range(workers)]
 
     with ExitStack() as stack:

@@ -1,9 +1,13 @@
 import re
 import sys
 
-LAYERS = ["inference", "survey", "reading", "study", "render", "jobs", "verify", "cli"]
+LAYERS = ["inference", "survey", "reading", "study", "render", "pipeline", "cli"]
 FORWARDS = "inference/survey.py"  # only passes on names from the survey layer
-HOMES = {"dask": "cluster", "distributed": "cluster", "snakemake": "reproduce"}
+HOMES = {
+    "dask": {"cluster"},
+    "distributed": {"cluster"},
+    "snakemake": {"reproduce", "snakemake_internals"},
+}
 
 
 def test_imports_point_one_way(root):
@@ -14,7 +18,9 @@ def test_imports_point_one_way(root):
         below = tuple(f"effdf.{layer}" for layer in LAYERS[own + 1 :])
         if not top.startswith("__") and not path.match(FORWARDS):
             assert [name for name in imports if name.startswith(below)] == [], path
-        assert {HOMES.get(name.partition(".")[0], path.stem) for name in imports} <= {path.stem}
+        assert all(path.stem in HOMES.get(name.split(".")[0], [path.stem]) for name in imports), (
+            path
+        )
 
 
 def test_imports_have_the_form_that_fingerprints_follow(root):
@@ -25,13 +31,13 @@ def test_imports_have_the_form_that_fingerprints_follow(root):
 
 def test_nothing_changes_the_interpreter(root):
     for path in [*root.glob("src/**/*.py"), *root.glob("workflow/**/*.smk")]:
-        assert not re.search(r"sys\.modules|import gc\b", path.read_text("utf-8")), path
+        assert not re.search(r"sys\.modules|import gc\b|os\._exit", path.read_text("utf-8")), path
 
 
-def test_jobs_that_only_compute_and_write_load_no_xarray(call):
-    jobs = "from effdf.jobs import exact, join, simulate, simulate_coverage"
-    loaded = call(sys.executable, "-c", f"{jobs}; import sys; print(*sys.modules)")
-    assert not set(loaded.split()) & {"xarray", "pandas"}
+def test_the_workflow_asks_snakemake_only_what_is_documented(root):
+    texts = (path.read_text("utf-8") for path in root.glob("workflow/**/*.smk"))
+    used = {name for text in texts for name in re.findall(r"\bworkflow\.(\w+)", text)}
+    assert used == {"cores", "current_basedir", "source_path"}
 
 
 def test_survey_mean_keeps_its_first_home():

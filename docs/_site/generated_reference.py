@@ -11,7 +11,7 @@ import yaml
 import effdf
 from effdf.cli.app import app as commands_app
 from effdf.cli.help import group_options, split_examples
-from effdf.study.settings import Settings
+from effdf.pipeline.settings import Settings
 
 CONFIG = Path(__file__).parents[2] / "config"
 

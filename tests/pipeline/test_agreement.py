@@ -1,15 +1,17 @@
 import json
 
 import pytest
+import xarray as xr
 
+from effdf.pipeline.verify.agreement import agreement
+from effdf.study.audit.checks import batch_limit
+from effdf.study.coverage.scenarios import coverage_cube, simulate_scenario
+from effdf.study.paper import density
 from effdf.study.paper.comparison import comparison
 from effdf.study.paper.discrepancy import discrepancy
-from effdf.study.paper.quadrature import exact_grid
-from effdf.study.paper import density
 from effdf.study.paper.kernel import harmonic_mean
 from effdf.study.paper.plan import axes
-from effdf.study.coverage.scenarios import coverage_cube, simulate_scenario
-from effdf.pipeline.verify.agreement import agreement
+from effdf.study.paper.quadrature import exact_grid
 
 EXACT = exact_grid(*axes(6, 4))
 
@@ -29,12 +31,10 @@ def study(configure, simulate):
         scenarios = list(settings.coverage["scenarios"].items())[seed % 6 :: 6]
         cubes = {
             "moments": moments,
-            "comparison": comparison(moments),
+            "comparison": comparison(moments, EXACT),
             "discrepancy": discrepancy(moments, EXACT, settings.bounds, settings.constants.values),
             "density": density.density(seed),
-            "coverage": coverage_cube(
-                {k: simulate_scenario(v, seed, 100) for k, v in scenarios}
-            ),
+            "coverage": coverage_cube({k: simulate_scenario(v, seed, 100) for k, v in scenarios}),
         }
         return {name: stored(cube, **given) for name, cube in cubes.items()}
 
@@ -93,3 +93,11 @@ def test_values_that_one_run_lacks(study):
     assert agreement(moments, holed) == ("different", "only one run has some values of mean")
     coverage = [study(seed, 100)["coverage"] for seed in (1, 2)]
     assert agreement(*coverage).verdict == "not compared"
+
+
+@pytest.mark.parametrize(("errors", "verdict"), [(4.9, "consistent"), (5.1, "different")])
+def test_independent_errors_combine_in_quadrature(errors, verdict):
+    """Standard errors of 3 and 4 give a difference whose standard error is 5, not 7."""
+    first = xr.Dataset({"mean": ("K", [0.0]), "mcse": ("K", [3.0])}, {"K": [2]})
+    second = first.assign(mean=("K", [errors * batch_limit(1)]), mcse=("K", [4.0]))
+    assert agreement(stored(first, seed=1), stored(second, seed=2)).verdict == verdict

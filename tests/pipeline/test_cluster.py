@@ -1,6 +1,8 @@
 import shutil
+import signal
 import socket
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
@@ -10,6 +12,7 @@ from numpy.testing import assert_equal
 
 from effdf import EffdfError
 from effdf.pipeline.cluster import run_tasks
+from effdf.pipeline.watch import LEAST_PATIENCE
 from effdf.study.paper.kernel import simulate
 from effdf.study.paper.plan import Task
 
@@ -18,18 +21,23 @@ TASKS = [Task(nu, (2, 50)) for nu in range(1, 41)]
 
 
 def run(address, timeout=60):
-    return run_tasks(WORK, TASKS, label="Test", scheduler=address, timeout=timeout)
+    return run_tasks(WORK, TASKS, scheduler=address, timeout=timeout)
 
 
 def executed(client):
     return client.run(lambda dask_worker: dask_worker.state.executed_count, on_error="ignore")
 
 
-def test_an_unreachable_scheduler():
-    with socket.socket() as unanswered:
-        unanswered.bind(("127.0.0.1", 0))
+def test_an_unreachable_scheduler(unanswered):
+    with pytest.raises(EffdfError, match=r"No Dask scheduler answered at .* within 1 s"):
+        run(unanswered, timeout=1)
+
+
+def test_a_scheduler_that_takes_the_connection_and_stays_silent():
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
         with pytest.raises(EffdfError, match=r"No Dask scheduler answered at .* within 1 s"):
-            run(f"tcp://127.0.0.1:{unanswered.getsockname()[1]}", timeout=1)
+            run(address, timeout=1)
 
 
 def test_a_scheduler_without_workers(dask_cluster):
@@ -80,8 +88,8 @@ def test_code_that_does_not_simulate_may_differ(dask_cluster, package):
 def test_a_worker_that_was_not_restarted_after_an_upgrade(dask_cluster, package, root):
     bias(package[0])
     address, _ = dask_cluster(workers=1, worker_env=package[1])
-    with Client(address, set_as_default=False) as client:
-        client.submit(WORK, TASKS[0]).result()
+    with pytest.raises(EffdfError, match="other code"):
+        run(address)
     shutil.copytree(root / "src" / "effdf", package[0], dirs_exist_ok=True)
     with pytest.raises(EffdfError, match=r"other code in study/paper/kernel.py.* restart"):
         run(address)
@@ -113,7 +121,7 @@ def test_tasks_that_a_failure_cuts_off_leave_no_traceback(call):
     code = """import contextlib, effdf.estimators, effdf.pipeline.cluster
 for _ in range(5):
     with contextlib.suppress(effdf.EffdfError):
-        effdf.pipeline.cluster.run_tasks(effdf.estimators.find_method, ["none"] * 64, label="Test")"""
+        effdf.pipeline.cluster.run_tasks(effdf.estimators.find_method, ["none"] * 64)"""
     assert call(sys.executable, "-c", code) == ""
 
 
@@ -140,3 +148,34 @@ def test_losing_every_worker_is_an_error_and_not_a_hang(dask_cluster, wait_for):
         worker.kill()
         with pytest.raises(EffdfError, match="had no workers"):
             running.result()
+
+
+def test_a_scheduler_that_freezes_during_the_run(dask_cluster, wait_for):
+    address, _ = dask_cluster(workers=0)
+    with ThreadPoolExecutor() as pool:
+        with Client(address, set_as_default=False) as watcher:
+            running = pool.submit(run, address, timeout=10)
+            wait_for(
+                lambda: watcher.run_on_scheduler(lambda dask_scheduler: len(dask_scheduler.tasks))
+            )
+        dask_cluster.scheduler.send_signal(signal.SIGSTOP)
+        with pytest.raises(EffdfError, match=r"scheduler at .* has not answered for 10 s"):
+            running.result()
+
+
+def test_a_worker_that_cannot_be_called_back(dask_cluster, unanswered):
+    """So it is behind a firewall. The sound worker beside it must not hide that."""
+    address, _ = dask_cluster(workers=1)
+    hidden = ["--listen-address", "tcp://127.0.0.1:0", "--contact-address", unanswered]
+    dask_cluster(workers=1, address=address, options=hidden)
+    with Client(address, set_as_default=False) as watcher:
+        watcher.wait_for_workers(2)
+    with pytest.raises(EffdfError, match=f"worker at {unanswered} has joined .* firewall"):
+        run(address, timeout=10)
+
+
+def test_a_task_may_take_longer_than_the_timeout(dask_cluster):
+    address, _ = dask_cluster(workers=1)
+    with Client(address, set_as_default=False) as watcher:
+        watcher.wait_for_workers(1)
+    assert run_tasks(time.sleep, [LEAST_PATIENCE + 2], scheduler=address, timeout=2) == [None]

@@ -8,9 +8,8 @@ import pytest
 from markdown_it import MarkdownIt
 
 from effdf.render.coverage_figure import coverage_figure
-from effdf.render.style import write_figures
-from effdf.render.table import to_markdown, with_error, write_tables
-from effdf.render.coverage_tables import coverage_table
+from effdf.render.coverage_table import coverage_table
+from effdf.render.table import to_markdown, with_error
 from effdf.study.coverage.scenarios import coverage_cube, simulate_scenario
 
 NAMES = ["=1+1", r"[a] \input{x} $b_c^d$ 5% & #1 ~", "<b>|*x*|</b> <rows>", "Größe ν 日本", "*"]
@@ -23,7 +22,7 @@ def cube():
 
 
 def test_in_csv(cube, tmp_path):
-    write_tables([coverage_table(cube)], [tmp_path / "coverage.csv"])
+    coverage_table(cube).write([tmp_path / "coverage.csv"])
     table = pd.read_csv(tmp_path / "coverage.csv")
     assert table.scenario.unique().tolist() == ["'=1+1", *NAMES[1:]]
     columns = "scenario method true_df mean_df coverage coverage_mcse width"
@@ -37,14 +36,14 @@ def test_in_markdown(cube):
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
 def test_in_latex(cube, tmp_path, call):
-    write_tables([coverage_table(cube)], [tmp_path / "coverage.tex"])
+    coverage_table(cube).write([tmp_path / "coverage.tex"])
     log = call("pdflatex", "-interaction=nonstopmode", "coverage.tex", cwd=tmp_path)
     assert "Output written" in log
 
 
 @pytest.mark.filterwarnings("ignore:Glyph .* missing from font")
 def test_in_a_figure(cube, tmp_path):
-    write_figures({"coverage": lambda: coverage_figure(cube)}, [tmp_path / "coverage.pdf"])
+    coverage_figure(cube).write([tmp_path / "coverage.pdf"])
     assert b"/Type3" not in (tmp_path / "coverage.pdf").read_bytes()
 
 

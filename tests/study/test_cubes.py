@@ -53,9 +53,8 @@ def test_a_damaged_store_is_refused_by_name(store, file, damage):
     (store / file).write_bytes(raw[: len(raw) // 2] if damage == "truncated" else b"A" + raw[1:])
     if damage == "missing":
         (store / file).unlink()
-    for load in (cubes.load, cubes.load_arrays):
-        with pytest.raises(EffdfError, match=r"cube\.zarr is damaged .* Delete that folder"):
-            load(store, SETTINGS)
+    with pytest.raises(EffdfError, match=r"cube\.zarr is damaged .* Delete that folder"):
+        cubes.load(store, SETTINGS)
 
 
 def test_other_settings_are_refused(store):

@@ -1,4 +1,6 @@
+import fcntl
 import json
+import re
 import shutil
 import subprocess
 import sys
@@ -14,6 +16,12 @@ def reproduce(call):
         return call(sys.executable, "-m", "effdf", "reproduce", folder, *words, **options)
 
     return run
+
+
+@pytest.fixture(scope="session")
+def rules_in():
+    """The rules of the jobs that Snakemake's output lists."""
+    return lambda text: set(re.findall(r"^(?:local)?rule (\w+):", text, re.M)) - {"all", "study"}
 
 
 @pytest.fixture(scope="session")
@@ -46,10 +54,14 @@ def small():
 
 
 @pytest.fixture(scope="session")
-def finished(tmp_path_factory, reproduce, small):
-    """Such a run, which no test may change."""
-    folder = tmp_path_factory.mktemp("finished")
-    reproduce(folder, *small)
+def finished(tmp_path_factory, reproduce, small, worker_id):
+    """Such a run, which no test may change. The processes of pytest-xdist share it."""
+    base = tmp_path_factory.getbasetemp()
+    folder = (base if worker_id == "master" else base.parent) / "finished"
+    with folder.with_suffix(".lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not (folder / "results/summary.txt").exists():
+            reproduce(folder, *small)
     return folder
 
 
@@ -61,9 +73,9 @@ def archived(finished, tmp_path):
 
 
 @pytest.fixture(scope="session")
-def no_simulation():
+def no_simulation(unanswered):
     """Settings under which any job on Dask fails."""
-    return ["scheduler=tcp://127.0.0.1:1", "scheduler_timeout=0.5"]
+    return [f"scheduler={unanswered}", "scheduler_timeout=0.5"]
 
 
 @pytest.fixture(scope="session")

@@ -1,4 +1,4 @@
-"""The recipes of docs/guides/deploying.md, with the real snakedeploy, Snakemake and git."""
+"""Modules, snakedeploy and executors: the recipes of docs/guides/deploying.md, run for real."""
 
 import json
 import os
@@ -9,8 +9,10 @@ from pathlib import Path
 
 import pytest
 
-from effdf.study import cubes
 from effdf.pipeline.verify.runs import verify
+from effdf.study import cubes
+
+pytestmark = pytest.mark.system
 
 SETTINGS = "replicates: 1000\nbounds: [[6, 4]]\nexact_bound: 5\n"
 PATH = f"{Path(sys.executable).parent}{os.pathsep}{os.defpath}"
@@ -64,6 +66,7 @@ def test_a_module_from_a_path(recipes, repository, shell, tmp_path, finished, al
     shell("snakemake -c1 effdf_coverage --config 'effdf={seed: 7}'")
     assert '"seed": 7' in cubes.load(tmp_path / "paper/results/cubes/coverage.zarr").settings
     assert not (tmp_path / "paper/results/summary.txt").exists()
+    assert shell("snakemake -c1 -n -R effdf_simulate").count("rule effdf_simulate:") == 2
 
 
 def test_a_module_from_git(recipes, repository, shell, tmp_path):
@@ -83,3 +86,11 @@ def test_a_module_from_git_refuses_other_code(recipes, repository, shell, tmp_pa
     snakefile = recipes["From git"].replace("/path/to/effdf", str(tmp_path / "fork"))
     (tmp_path / "Snakefile").write_text(snakefile)
     assert "study/streams.py differs" in shell("snakemake -c1", fails=True)
+
+
+def test_the_executor_cluster_generic(reproduce, small, finished, all_bits, tmp_path):
+    """Each cluster job starts Snakemake again, in a folder where random.py lies in wait."""
+    (tmp_path / "random.py").write_text("raise ImportError")
+    submit = ["--cluster-generic-submit-cmd", "bash", "--seconds-between-status-checks", "1"]
+    reproduce(tmp_path, "--executor", "cluster-generic", "--jobs", "2", *submit, *small)
+    assert all_bits(tmp_path) == all_bits(finished)

@@ -1,7 +1,9 @@
+import os
 import sys
 
 import pytest
 
+from effdf.pipeline.verify.runs import verify
 from effdf.study import cubes
 
 
@@ -44,3 +46,41 @@ def test_settings_saved_on_windows(reproduce, tmp_path, encoding):
     reproduce(".", "results/cubes/exact.zarr", "--configfile", "mine.yaml", cwd=tmp_path)
     exact = cubes.load(tmp_path / "results/cubes/exact.zarr")
     assert '"K_max": 5' in exact.settings
+
+
+def test_a_storage_provider_is_refused(reproduce, tmp_path):
+    storage = ["--default-storage-provider", "fs", "--default-storage-prefix", tmp_path / "store"]
+    assert "cannot use a default storage provider" in reproduce(tmp_path, *storage, fails=True)
+
+
+def test_the_users_surroundings_change_nothing(archived, finished, reproduce, small, rules_in):
+    (archived / "random.py").write_text("raise ImportError")
+    (archived / "matplotlibrc").write_text("text.usetex: True\nlines.linestyle: dotted")
+    env = os.environ | {
+        "MPLBACKEND": "module://matplotlib_inline.backend_inline",
+        "DASK_DISTRIBUTED__COMM__REQUIRE_ENCRYPTION": "True",
+    }
+    figure = "results/figures/relative_bias.png"
+    forced = ["figures", "simulate_coverage"]
+    output = reproduce(archived, *forced, "--snakemake-output", "--force", *small, env=env)
+    assert rules_in(output) == set(forced)
+    assert (archived / figure).read_bytes() == (finished / figure).read_bytes()
+
+
+@pytest.mark.system
+def test_a_colleague_with_no_name_and_no_home_shares_the_folder(call, small, tmp_path):
+    """Both are in one group. They may read anything, since Python may lie in root's home."""
+    os.chown(tmp_path, -1, 54320)
+    tmp_path.chmod(0o2775)
+
+    def reproduce_as(user, *words):
+        rights = ["--inh-caps=+dac_read_search", "--ambient-caps=+dac_read_search"]
+        become = ["setpriv", f"--reuid={user}", "--regid=54320", "--clear-groups", *rights]
+        command = [sys.executable, "-B", "-m", "effdf", "reproduce", tmp_path, *words]
+        return call(*become, *command, env={"PATH": os.defpath, "HOME": "/absent"}, umask=0o002)
+
+    reproduce_as(54321, *small)
+    assert "Nothing to be done" in reproduce_as(54322, "--dry-run", *small)
+    reproduce_as(54322, *small, "seed=7")
+    assert (tmp_path / "results/summary.txt").stat().st_uid == 54322
+    assert verify([tmp_path])["ok"]

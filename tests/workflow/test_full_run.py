@@ -1,5 +1,6 @@
 """One run at the paper's full size, by plain Snakemake in a copy of the checkout."""
 
+import doctest
 import hashlib
 import json
 import platform
@@ -18,8 +19,9 @@ from numpy.testing import assert_allclose
 from effdf.study.audit import published
 
 AFTER = {"report", "check"}
-AFTER_COVERAGE = {"simulate_coverage", "coverage", "render_coverage", *AFTER}
-AFTER_FIT = {"fit", *AFTER}
+AFTER_COVERAGE = {"coverage", "coverage_table", "render_coverage", *AFTER}
+SHOWN = {"verdicts", "tables", "figures", *AFTER}
+AFTER_JOIN = {"shards", "fit", "compare", *SHOWN}
 
 
 @pytest.fixture(scope="module")
@@ -175,40 +177,61 @@ def test_snakemakes_own_report(project, results, call, tmp_path):
     assert "figure2_discrepancy.png" in (tmp_path / "report.html").read_text("utf-8")
 
 
-@pytest.fixture
-def planned(snakemake, results):
-    def rules(*words):
-        plan = snakemake("--dry-run", *words)
-        return set(re.findall(r"^(?:local)?rule (\w+):", plan, re.MULTILINE)) - {"study"}
+def test_the_tutorial(terminal, results, root, monkeypatch):
+    page = (root / "docs/tutorials/reproduce.md").read_text("utf-8")
+    monkeypatch.chdir(results.parent)
+    example = doctest.DocTestParser().get_doctest(page.replace("```", ""), {}, "tutorial", None, 0)
+    runner = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE)
+    assert runner.run(example) == (0, page.count(">>> "))
+    assert re.search("```text\n(.*?)```", page, re.DOTALL)[1] in terminal
 
-    return rules
+
+@pytest.fixture
+def planned(snakemake, results, rules_in):
+    return lambda *words: rules_in(snakemake("--dry-run", *words))
 
 
 @pytest.mark.parametrize(
     ("setting", "rules"),
     [
-        ("scheduler=tcp://127.0.0.1:1", set()),
-        ("constants={count: 13}", AFTER_FIT),
-        ("shards=5", AFTER),
-        ("exact_bound=50", {"exact", *AFTER_FIT}),
-        ("scenarios={mine: {variances: [1, 2], dfs: 3}}", AFTER_COVERAGE),
+        ("scheduler=tcp://cluster.invalid:8786", set()),
+        ("constants={count: 13}", {"fit", *SHOWN}),
+        ("shards=5", {"shards", *AFTER}),
+        ("exact_bound=50", {"exact", "fit", "compare", *SHOWN}),
+        ("scenarios={mine: {variances: [1, 2], dfs: 3}}", {"simulate_coverage", *AFTER_COVERAGE}),
+        ("replicates=1e5", {"simulate", "join", "simulate_coverage", *AFTER_JOIN, *AFTER_COVERAGE}),
     ],
 )
 def test_a_setting_reruns_only_what_depends_on_it(planned, setting, rules):
     assert planned("--config", setting) == rules
 
 
-@pytest.mark.parametrize("setting", ["seed=1", "replicates=1e5"])
-def test_the_seed_and_the_replicates_rerun_the_simulation(planned, setting):
-    assert "simulate" in planned("--config", setting)
+@pytest.mark.parametrize(
+    ("rule", "later"),
+    [
+        ("simulate", {"join", *AFTER_JOIN}),
+        ("compare", SHOWN),
+        ("density", SHOWN - {"tables"}),
+        ("verdicts", AFTER),
+        ("figures", AFTER),
+    ],
+)
+def test_forcing_a_rule_reruns_it_and_what_follows(planned, rule, later):
+    assert planned("--forcerun", rule) == {rule, *later}
 
 
-def test_edited_code_reruns_only_its_stage(planned, project):
-    assert planned() == set()
-    with edited(project / "src/effdf/study/paper/kernel.py", lambda code: code + b"\n"):
-        assert "simulate" in planned()
-    with edited(project / "src/effdf/render/paper_figures.py", lambda code: code + b"\n"):
-        assert planned() == AFTER_FIT
+@pytest.mark.parametrize(
+    ("module", "rules"),
+    [
+        ("render/paper_figures.py", {"figures", *AFTER}),
+        ("render/coverage_figure.py", {"render_coverage", *AFTER}),
+        ("study/paper/polynomial.py", {"fit", *SHOWN}),
+        ("pipeline/cluster.py", set()),
+    ],
+)
+def test_edited_code_reruns_only_its_stage(planned, project, module, rules):
+    with edited(project / "src/effdf" / module, lambda code: code + b"\n"):
+        assert planned() == rules
 
 
 def test_an_altered_published_value_fails_the_run_and_leaves_the_evidence(

@@ -3,7 +3,10 @@
 import json
 import os
 import re
+import shutil
 import sys
+from functools import cache
+from pathlib import Path
 
 import pytest
 
@@ -41,22 +44,47 @@ def test_make_in_a_fresh_clone(clone, call):
     assert "Nothing to be done" in call(".venv/bin/snakemake", "-c1", cwd=clone, env=INACTIVE)
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_reproduce_outside_the_checkout(clone, call, tmp_path, source):
-    package, venv = f"effdf @ git+{clone.as_uri()}", tmp_path / "an environment"
-    if source == "wheel":
-        call(*UV, "build", clone, "--out-dir", tmp_path)
-        (package,) = tmp_path.glob("*.whl")
-    call(*UV, "venv", "--python", PYTHON, venv)
-    install = ["pip", "install", "--compile-bytecode", "--python", venv, package]
-    call(*UV, *install, "--constraints", "requirements.lock", cwd=clone / "envs")
-    call(venv / "bin" / "effdf", "reproduce", "my study", cwd=tmp_path, env=INACTIVE)
+@pytest.fixture(scope="module")
+def installed(clone, call, tmp_path_factory):
+    """Install effdf from a wheel or from git, and give its command."""
+
+    @cache
+    def install(source):
+        folder = tmp_path_factory.mktemp(source)
+        package, venv = f"effdf @ git+{clone.as_uri()}", folder / "an environment"
+        if source == "wheel":
+            call(*UV, "build", clone, "--out-dir", folder)
+            (package,) = folder.glob("*.whl")
+        call(*UV, "venv", "--python", PYTHON, venv)
+        words = ["pip", "install", "--compile-bytecode", "--python", venv, package]
+        call(*UV, *words, "--constraints", "requirements.lock", cwd=clone / "envs")
+        return venv / "bin" / "effdf"
+
+    return install
+
+
+def test_reproduce_outside_the_checkout(clone, installed, call, tmp_path):
+    call(installed("wheel"), "reproduce", "my study", cwd=tmp_path, env=INACTIVE)
     assert tables(tmp_path / "my study") == tables(clone)
-    head = call("git", "rev-parse", "HEAD", cwd=clone).strip()
-    assert (commit(clone), commit(tmp_path / "my study")) == (
-        head,
-        head if source == "git" else None,
+    assert commit(tmp_path / "my study") is None
+
+
+@pytest.mark.parametrize("source", ["clone", "git"])
+def test_jobs_in_a_conda_environment(clone, installed, call, tmp_path_factory, tmp_path, source):
+    """The environment has another Python and other libraries than those that run Snakemake."""
+    if not (conda := shutil.which("conda")) and not os.environ.get("CI"):
+        pytest.skip("conda is not installed")
+    effdf = clone / ".venv/bin/effdf" if source == "clone" else installed(source)
+    env = INACTIVE | {"PATH": f"{Path(conda).parent}{os.pathsep}{os.defpath}"}
+    options = ["--sdm", "conda", "--conda-prefix", tmp_path_factory.getbasetemp() / "conda"]
+    call(effdf, "reproduce", tmp_path, *options, "--configfile", "quick", env=env)
+    call(effdf, "verify", tmp_path, clone, env=INACTIVE)
+    versions = json.loads((tmp_path / "results/summary.json").read_bytes())["versions"]
+    pins = dict(re.findall(r"- (\w+) =([\d.]+)", (clone / "envs/environment.yaml").read_text()))
+    assert all(
+        versions[name].startswith(pins[name]) for name in ("python", "pandas", "distributed")
     )
+    assert commit(tmp_path) == commit(clone) == call("git", "rev-parse", "HEAD", cwd=clone).strip()
 
 
 def test_the_quick_study_on_the_lowest_versions(repository, call, tmp_path):

@@ -1,14 +1,12 @@
-"""A finished simulation outlives other settings, kills and damage to other files."""
+"""A finished simulation outlives other settings, Snakemake's options and damage to other files."""
 
-import os
-import random
 import shutil
-import signal
-import subprocess
-import sys
-import time
+import tempfile
+from pathlib import Path
 
+from effdf.pipeline.receipts import checksum
 from effdf.pipeline.verify.runs import verify
+from effdf.study import cubes
 
 MOMENTS = "results/cubes/moments.zarr"
 
@@ -17,17 +15,55 @@ def test_going_back_simulates_nothing(
     finished, tmp_path, reproduce, small, no_simulation, all_bits
 ):
     folder = shutil.copytree(finished, tmp_path / "copy")
-    reproduce(folder, MOMENTS, "coverage", *small, "seed=7", "shards=3")
+    reproduce(folder, "shards", "coverage", *small, "seed=7", "shards=3")
     assert all_bits(folder)["coverage"] != all_bits(finished)["coverage"]
     reproduce(folder, *small, *no_simulation)
     assert all_bits(folder) == all_bits(finished)
     assert len(list(folder.glob("results/shards/*"))) == 2
 
 
-def test_other_shards_simulate_nothing(finished, tmp_path, reproduce, small, no_simulation, bits):
+def test_other_shards_simulate_nothing_unless_forced(
+    finished, tmp_path, reproduce, small, no_simulation, bits
+):
     folder = shutil.copytree(finished, tmp_path / "copy")
-    reproduce(folder, *small, "shards=5", *no_simulation)
+    (folder / MOMENTS / "mean/0.0").unlink()
+    reproduce(folder, "shards", *small, "shards=5", *no_simulation)
     assert bits(folder) == bits(finished)
+    cells = [cubes.load(path).sizes["cell"] for path in folder.glob("results/shards/*")]
+    assert (len(cells), sum(cells)) == (5, cubes.load(folder / MOMENTS)["mean"].count())
+    assert reproduce(folder, "-nF", *small, "shards=5").count("rule simulate:") == 5
+
+
+def test_touch_deletes_no_simulation(archived, reproduce, small, no_simulation):
+    stores = {path: checksum(path) for path in archived.glob("results/kept/*/*")}
+    reproduce(archived, "--touch", "--forceall", *small)
+    assert {path: checksum(path) for path in stores} == stores != {}
+    assert "Nothing to be done" in reproduce(archived, *small, *no_simulation)
+
+
+def test_deleted_outputs_are_simulated_again(archived, reproduce, small, rules_in):
+    reproduce(archived, "--delete-all-output", *small)
+    assert list(archived.glob("results/kept/*/*")) == []
+    assert {"simulate", "simulate_coverage"} < rules_in(reproduce(archived, "-n", *small))
+
+
+def test_kept_stores_on_another_file_system(tmp_path, reproduce, small, finished, bits):
+    with tempfile.TemporaryDirectory(dir="/dev/shm") as elsewhere:
+        assert Path(elsewhere).stat().st_dev != tmp_path.stat().st_dev
+        (tmp_path / "results").mkdir()
+        (tmp_path / "results/kept").symlink_to(elsewhere)
+        reproduce(tmp_path, MOMENTS, *small, "shards=1")
+    assert bits(tmp_path) == bits(finished)
+
+
+def test_files_that_other_systems_add_are_no_damage(archived, reproduce, small, no_simulation):
+    for folder in [path for path in archived.rglob("*") if path.is_dir()]:
+        for name in [".DS_Store", "Thumbs.db", *(f"._{path.name}" for path in folder.iterdir())]:
+            (folder / name).write_bytes(b"\0\5\x16\7")
+    assert verify([archived])["ok"]
+    (archived / MOMENTS / "mean/0.0").unlink()
+    reproduce(archived, MOMENTS, *small, *no_simulation)
+    assert cubes.load(archived / MOMENTS).sizes["batch"] == 25
 
 
 def test_the_kept_stores_can_be_deleted(archived, reproduce, small):
@@ -36,7 +72,7 @@ def test_the_kept_stores_can_be_deleted(archived, reproduce, small):
 
 
 def test_forcing_a_simulation_repeats_it(archived, reproduce, small, no_simulation):
-    forced = [MOMENTS, "--forcerun", "simulate", *small, *no_simulation]
+    forced = [MOMENTS, "--no-hooks", "--forcerun", "simulate", *small, *no_simulation]
     assert "No Dask scheduler answered" in reproduce(archived, *forced, fails=True)
 
 
@@ -52,40 +88,3 @@ def test_a_damaged_kept_store_is_named_and_can_be_mended(
     shutil.rmtree(store)
     reproduce(archived, MOMENTS, *small)
     assert bits(archived) == bits(finished)
-
-
-def test_ten_kills_change_no_bit(finished, reproduce, small, all_bits, wait_for, tmp_path):
-    """Each kill comes a random time after a random number of jobs have begun."""
-    rng, written = random.Random(1), {}
-
-    def kill_after(jobs, seconds):
-        command, began = [sys.executable, "-m", "effdf", "reproduce", tmp_path, *small], time.time()
-
-        def is_due():
-            logs = list(tmp_path.glob("results/logs/**/*.log"))
-            return len(logs) >= jobs and max(map(modified, logs)) > began
-
-        with subprocess.Popen(command, start_new_session=True) as process:
-            wait_for(lambda: process.poll() is not None or is_due())
-            time.sleep(seconds)
-            if process.returncode is None:
-                os.killpg(process.pid, signal.SIGKILL)
-
-    for jobs in sorted(rng.randint(1, 8) for _ in range(10)):
-        kill_after(jobs, rng.uniform(0, 2.5))
-        assert not (tmp_path / "results/summary.txt").exists() or verify([tmp_path])["ok"]
-        for path in tmp_path.glob("results/kept/*/*/.zmetadata"):
-            assert written.setdefault(path, modified(path)) == modified(path)
-        reproduce(tmp_path, *small, "--unlock")
-    reproduce(tmp_path, *small)
-    assert all_bits(tmp_path) == all_bits(finished)
-    assert verify([tmp_path])["ok"]
-    for path in [*finished.glob("results/tables/*"), *finished.glob("results/figures/*")]:
-        assert (tmp_path / path.relative_to(finished)).read_bytes() == path.read_bytes()
-
-
-def modified(path):
-    try:
-        return path.stat().st_mtime
-    except FileNotFoundError:  # Snakemake removes a log before it reruns the job
-        return 0

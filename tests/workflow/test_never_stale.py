@@ -28,19 +28,30 @@ def test_copied_results_follow_new_settings(archived, snakemake, small):
     before = (archived / "results/summary.txt").read_text("utf-8")
     for path in archived.rglob("*"):  # as if from a machine whose clock is ahead
         os.utime(path, (time.time() + 3600,) * 2)
+    snakemake("results/cubes/density.zarr", *small, *OTHER)
+    assert '"seed": 7' in cubes.load(archived / "results/cubes/density.zarr").settings
     snakemake("--rerun-triggers", "mtime", *small, *OTHER)
     assert made_with(archived) == {(7, 5000)}
     assert (archived / "results/summary.txt").read_text("utf-8") != before
 
 
-def test_touch_cannot_pass_off_old_results(archived, reproduce, small, no_simulation):
-    assert "--touch would hide that" in reproduce(archived, "--touch", *small, *OTHER, fails=True)
-    reproduce(archived, "--touch", *small)
-    assert "Nothing to be done" in reproduce(archived, *small, *no_simulation)
+def test_touch_does_not_pass_off_old_results(archived, reproduce, small, rules_in):
+    assert "reproduced" not in reproduce(archived, "--touch", *small, *OTHER)
+    assert json.loads((archived / "results/summary.json").read_bytes())["settings"]["seed"] != 7
+    assert {"simulate", "join", "density"} < rules_in(reproduce(archived, "-n", *small, *OTHER))
 
 
-def test_nor_can_other_ways_of_skipping_a_job(archived, snakemake, small):
-    output = snakemake("--consider-ancient", "exact=recipe", *small, "exact_bound=7", fails=True)
+def test_a_result_follows_its_input_whatever_their_times(archived, reproduce, small, rules_in):
+    """The settings and the code of `compare` are the same, and its cube is the newer one."""
+    reproduce(archived, "exact", *small, "exact_bound=6")
+    shutil.rmtree(archived / ".snakemake")
+    for path in archived.rglob("*"):
+        os.utime(path, (1e9, 1e9))
+    assert "compare" in rules_in(reproduce(archived, "-n", "compare", *small, "exact_bound=6"))
+
+
+def test_a_skipped_job_fails_the_run(archived, snakemake, small):
+    output = snakemake("--consider-ancient", "exact=0", *small, "exact_bound=7", fails=True)
     assert "The results of exact are not those of this run's settings" in output
     assert not (archived / "results/summary.txt").exists()
 
@@ -84,7 +95,7 @@ def test_results_without_receipts_are_set_aside_and_rebuilt(archived, reproduce,
     results, old = archived / "results", bits(archived)
     for name in ("receipts", "kept"):
         shutil.rmtree(results / name)
-    reproduce(archived, *small, *OTHER, "shards=1")
-    assert made_with(archived) == {(7, 5000)}
+    reproduce(archived, "join", *small, *OTHER, "shards=1")
+    assert bits(archived) != old
     (aside,) = results.glob("kept/unrecorded-*/cubes/moments.zarr")
     assert json.loads(cubes.load(aside).checksums) == old

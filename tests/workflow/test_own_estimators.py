@@ -1,12 +1,10 @@
 """The setting `estimators`, through the whole workflow."""
 
-import re
-
 import pytest
 from numpy.testing import assert_allclose
 
-from effdf.study import cubes
 from effdf.pipeline.verify.runs import verify
+from effdf.study import cubes
 
 NAME = "<b>Q−2 & $(mine)"
 
@@ -20,7 +18,7 @@ def named(root, tmp_path):
 
 
 def test_an_estimator_on_a_remote_cluster(
-    archived, reproduce, small, named, dask_cluster, tmp_path
+    archived, reproduce, small, named, dask_cluster, tmp_path, rules_in
 ):
     address, _ = dask_cluster(workers=1)
     reproduce(archived, *named, *small, f"scheduler={address}")
@@ -37,8 +35,8 @@ def test_an_estimator_on_a_remote_cluster(
     with (tmp_path / "mine.py").open("a") as file:
         file.write("# An edit\n")
     plan = reproduce(archived, "--dry-run", *named, *small)
-    own = {"simulate_own_coverage", "simulate_own_grid", "render_coverage", "report", "check"}
-    assert set(re.findall(r"^(?:local)?rule (\w+):", plan, re.MULTILINE)) == {*own, "all"}
+    own = {"simulate_own_coverage", "simulate_own_grid", "own_estimators", "own_tables"}
+    assert rules_in(plan) == {*own, "coverage_table", "render_coverage", "report", "check"}
 
     reproduce(archived, *small)
     assert [*results.glob("cubes/own_*"), *results.glob("tables/own_*")] == []

@@ -40,7 +40,7 @@ def test_independent_draws_run_through_every_rule(reproduce, simulate, configure
     output = reproduce(tmp_path, "--snakemake-output", *settings)
     page = (tmp_path / "results/report.html").read_text("utf-8")
     assert "&lt;i&gt;it&#39;s $(touch run) {x}" in page  # a user's text, through shell and HTML
-    assert output.index("independent draws: ") < output.index("Shard ")
+    assert output.index("independent draws: ") < output.index("rule simulate:")
     assert "not run" in output[-500:]
     axis = {"start": 2.0, "stop": 3.2, "count": 5}
     design = configure(replicates=1000, bounds=[[6, 4]], draws="independent", constants=axis).plan

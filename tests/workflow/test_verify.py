@@ -1,4 +1,4 @@
-"""`effdf verify` on real runs. tests/verify has the statistics of its comparison."""
+"""`effdf verify` on real runs. tests/pipeline has the statistics of its comparison."""
 
 import json
 import re
@@ -28,9 +28,9 @@ def test_a_moved_folder_passes(archived, verify):
     assert "tables/mine.csv is not from this run" in verify(moved)
 
 
-def test_other_shards_are_identical(finished, reproduce, small, verify, tmp_path):
-    reproduce(tmp_path, *small, "shards=3")
-    output = verify(finished, tmp_path, "--format", "json")
+def test_other_shards_are_identical(finished, archived, reproduce, small, verify):
+    reproduce(archived, *small, "shards=3")
+    output = verify(finished, archived, "--format", "json")
     assert set(verdicts(output).values()) == {"identical"}
     assert json.loads(output)["differences"] == {"settings.shards": [2, 3]}
 

@@ -38,7 +38,8 @@ def is_forced(workflow: Any, rule: str) -> bool:
 def granted(workflow: Any, rule: str) -> tuple[Any, dict[str, Any]]:
     """Give the threads and resources that --set-threads and --set-resources have for a rule."""
     asked = workflow.resource_settings
-    return asked.overwrite_threads.get(rule), dict(asked.overwrite_resources.get(rule, {}))
+    resources = asked.overwrite_resources.get(rule, {}).items()
+    return asked.overwrite_threads.get(rule), {name: given._value for name, given in resources}
 
 
 def leaves_cores_open(arguments: list[str]) -> bool:

@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
 
-from effdf.study.paper.comparison import VARIANTS, comparison
-from effdf.study.paper.discrepancy import discrepancy
-from effdf.study.paper.quadrature import exact_grid
 from effdf.study.audit.paper_error import CONSTANTS, optimum_errors, x2_error
 from effdf.study.audit.verdicts import UNEXPLAINED, claims, judge
+from effdf.study.paper.comparison import VARIANTS, comparison
 from effdf.study.paper.density import density
+from effdf.study.paper.discrepancy import discrepancy
 from effdf.study.paper.plan import WIDE_K, WIDE_NU, Plan, axes
+from effdf.study.paper.quadrature import exact_grid
 
 BOUNDS = [(5, 5), (7, 3)]
 
@@ -23,7 +23,7 @@ def find(simulate, exact):
 
     def run(constants=CONSTANTS):
         fit = discrepancy(moments, exact, BOUNDS, constants)
-        return claims(fit, comparison(moments), exact, figure, BOUNDS)
+        return claims(fit, comparison(moments, exact), exact, figure, BOUNDS)
 
     return run
 

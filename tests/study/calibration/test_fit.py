@@ -4,15 +4,14 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from effdf import effective_df
-from effdf.render.calibration_figures import fit_figure, map_figure
+from effdf.render.calibration_figures import calibration_figures, fit_figure, map_figure
 from effdf.render.calibration_tables import fit_table, held_out_table
-from effdf.render.style import write_figures
 from effdf.render.table import to_latex, to_markdown
 from effdf.study import cubes
-from effdf.study.calibration.promises import MARGIN, check_calibration
 from effdf.study.calibration.designs import KINDS, Composition, designs
 from effdf.study.calibration.evaluation import CANDIDATES, COMPARED, LEVELS, evaluate
 from effdf.study.calibration.fit import calibration_cube
+from effdf.study.calibration.promises import MARGIN, check_calibration
 
 
 @pytest.fixture(scope="module")
@@ -24,7 +23,7 @@ def results(configure):
 @pytest.fixture(scope="module")
 def cube(results, tmp_path_factory):
     path = tmp_path_factory.mktemp("cubes") / "calibration.zarr"
-    cubes.save(calibration_cube(designs(), results), path, {})
+    cubes.save(calibration_cube(results), path, {})
     return cubes.load(path)
 
 
@@ -59,7 +58,7 @@ def test_held_out_designs_take_no_part_in_the_fit(cube, results):
         found._replace(methods=found.methods / 2) if design.held_out else found
         for design, found in zip(designs(), results, strict=True)
     ]
-    other = calibration_cube(designs(), spoiled)
+    other = calibration_cube(spoiled)
     assert_allclose(other.worst_error, cube.worst_error)
     assert (other.highest.sel(role="held_out") < 0.5).all()
     fitted, held_out = ({d[3:] for d in designs() if d.held_out == role} for role in (False, True))
@@ -103,8 +102,8 @@ def test_the_manual_shows_this_run(cube, root):
 
 def test_the_figures_show_the_cube(cube, tmp_path):
     figures = {"fit": fit_figure(cube), "map": map_figure(cube)}
-    drawings = {name: lambda figure=figure: figure for name, figure in figures.items()}
-    write_figures(drawings, [tmp_path / f"{name}.pdf" for name in figures])
+    for drawing in calibration_figures(cube):
+        drawing.write([tmp_path / f"{drawing.name}.pdf"])
     assert "calibrated: 93.4 at worst" in [ax.get_title() for ax in figures["map"].axes]
     curve = figures["fit"].axes[0].lines[len(KINDS) - 1]
     assert_allclose(curve.get_ydata(), 100 * cube.worst_error.sel(kind="zones"))

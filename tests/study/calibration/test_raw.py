@@ -11,9 +11,8 @@ from effdf.study.calibration.raw import (
     Imputation,
     SchoolSurvey,
     Welch,
-    cases,
-    raw_cube,
     simulate_case,
+    simulate_raw_data,
 )
 
 # In %, from 100,000 data sets of another implementation.
@@ -36,14 +35,18 @@ def test_imputation_against_known_coverage(case):
 
 def test_welch_tests_are_checked_against_the_integral_and_shown_in_the_manual(configure, root):
     chosen, settings = [Welch(3, 30, 1, False), Welch(3, 30, 1, True)], configure()
-    cube = raw_cube(
-        {c.name: simulate_case(c, settings.seed, settings.replicates) for c in chosen}
+
+    def only_chosen(work, tasks):
+        return [work(task) if task in chosen else {} for task in tasks]
+
+    cube = simulate_raw_data(settings.seed, settings.replicates, only_chosen).dropna(
+        "case", how="all"
     )
     assert check_exact_coverage(cube, "")["comparisons"] == 4
     assert check_exact_coverage(cube, "")["failures"] == 0
     assert check_exact_coverage(cube.assign(coverage=cube.coverage + 0.015), "")["failures"] == 4
     manual = (root / "docs/theory/calibration.md").read_text("utf-8")
-    for row in raw_data_table(cube).grid.rows:
+    for row in raw_data_table(cube).cells.rows:
         assert " | ".join(row[:-1]) in manual
 
 
@@ -65,7 +68,7 @@ def test_a_survey_of_equal_schools_has_the_variance_of_cluster_sampling():
 
 
 def test_every_case_gives_every_method_that_applies():
-    cube = raw_cube({case.name: simulate_case(case, 0, 20) for case in cases()})
+    cube = simulate_raw_data(0, 20)
     applies = cube.coverage.notnull().sum("case").to_series()
     assert applies[["calibrated", "barnard_rubin", "johnson_rust"]].tolist() == [21, 5, 6]
     assert (cube.width.sel({"method": "satterthwaite"}) == 1).all()

@@ -108,9 +108,7 @@ def test_simulated_coverage_is_checked_against_the_integral(cube):
 
 def test_a_study_without_a_pair_has_nothing_to_compare():
     design = {"variances": [1], "dfs": [3], "weights": [1], "repeats": [3]}
-    check = check_exact_coverage(
-        coverage_cube({"three": simulate_scenario(design, 0, 100)}), ""
-    )
+    check = check_exact_coverage(coverage_cube({"three": simulate_scenario(design, 0, 100)}), "")
     assert (check["comparisons"], check["failures"]) == (0, 0)
 
 

@@ -4,14 +4,13 @@ import numpy as np
 import pytest
 
 from effdf import EffdfError, expected_df
-from effdf.render.coverage_figure import coverage_figure
-from effdf.render.own_tables import own_mean_table, own_x2_table
-from effdf.render.style import write_figures
-from effdf.render.coverage_tables import coverage_table, with_own
 from effdf.pipeline.cluster import run_tasks
-from effdf.study.coverage.scenarios import coverage_cube, simulate_scenario
-from effdf.study.coverage.grid import CELLS, grid_cube, simulate_cell
+from effdf.render.coverage_figure import coverage_figure
+from effdf.render.coverage_table import coverage_table
+from effdf.render.own_tables import own_mean_table, own_x2_table
+from effdf.study.coverage.grid import CELLS, simulate_grid
 from effdf.study.coverage.own import simulate_own
+from effdf.study.coverage.scenarios import coverage_cube, simulate_scenario
 
 WELCH = {"variances": [9, 1], "dfs": [2, 29], "weights": [10, 1], "repeats": [1, 1]}
 ZONES = {"variances": [19, 1], "dfs": [1, 1], "weights": [1, 1], "repeats": [1, 19]}
@@ -30,7 +29,7 @@ def example(root):
 
 def test_an_estimator_that_equals_corrected_gets_its_coverage_on_a_cluster(example, dask_cluster):
     address, _ = dask_cluster(workers=1)
-    run = partial(run_tasks, tasks=[WELCH, ZONES], label="Test", scheduler=address, timeout=60)
+    run = partial(run_tasks, tasks=[WELCH, ZONES], scheduler=address, timeout=60)
     work = partial(simulate_own, seed=3, replicates=100)
     results = run(partial(work, estimators={"mine": example}))
     for scenario, found in zip([WELCH, ZONES], results, strict=True):
@@ -84,7 +83,7 @@ def test_a_file_runs_as_a_module():
 
 
 def test_the_grid_against_exact_means(example):
-    cube = grid_cube([simulate_cell(cell, 0, 500, {"mine": example}) for cell in CELLS])
+    cube = simulate_grid(0, 500, {"mine": example})
     assert cube.method[cube.own].values.tolist() == ["mine"]
     mine = cube.sel({"method": "mine"})
     exact = [expected_df(np.ones(K), nu, method="corrected") for K, nu in CELLS]
@@ -100,23 +99,19 @@ def test_unusual_estimators_and_names_reach_the_tables_and_the_figure(tmp_path):
         "zones only": written("return np.full(len(variances), 5 if dfs.max() == 1 else np.nan)"),
     }
     scenarios = {"Welch": WELCH, "Zones": ZONES}
-    theirs = coverage_cube(
-        {k: simulate_own(s, 0, 100, own) for k, s in scenarios.items()}, own
-    )
-    ours = coverage_cube(
-        {k: simulate_scenario(s, 0, 100) for k, s in scenarios.items()}
-    )
-    table = coverage_table(with_own(ours, theirs))
+    theirs = coverage_cube({k: simulate_own(s, 0, 100, own) for k, s in scenarios.items()}, own)
+    ours = coverage_cube({k: simulate_scenario(s, 0, 100) for k, s in scenarios.items()})
+    table = coverage_table(ours, theirs)
     rows = table.data.set_index(["scenario", "method"])
-    assert table.grid.header[-4:-1] == list(own)
+    assert table.cells.header[-4:-1] == list(own)
     assert ("Welch", "zones only") not in rows.index
     assert rows.mean_df["Zones"][list(own)].tolist() == pytest.approx([np.inf, 0.01, 5])
     assert rows.width["Zones"][list(own)].isna().tolist() == [False, True, False]
 
-    figure = coverage_figure(with_own(ours, theirs), own)
-    write_figures({"coverage": lambda: figure}, [tmp_path / "coverage.png"])
+    coverage_figure(ours, theirs).write([tmp_path / "coverage.png"])
+    figure = coverage_figure(ours, theirs).draw()
     assert [text.get_text() for text in figure.legends[0].get_texts()][-3:] == list(own)
 
-    grid = grid_cube([simulate_cell(cell, 0, 10, own) for cell in CELLS])
-    assert [row[-1] for row in own_x2_table(grid).grid.rows[-2:]] == ["inf", "–"]
-    assert own_mean_table(grid).grid.rows[-1] == ["", "160", "5.00", *"–" * 7]
+    grid = simulate_grid(0, 10, own)
+    assert [row[-1] for row in own_x2_table(grid).cells.rows[-2:]] == ["inf", "–"]
+    assert own_mean_table(grid).cells.rows[-1] == ["", "160", "5.00", *"–" * 7]

@@ -6,8 +6,8 @@ from numpy.testing import assert_allclose
 from effdf import expected_df
 from effdf.study.paper import polynomial
 from effdf.study.paper.discrepancy import discrepancy
-from effdf.study.paper.quadrature import exact_grid, growth
 from effdf.study.paper.plan import Plan, axes
+from effdf.study.paper.quadrature import exact_grid, growth
 
 C = tuple(np.linspace(2, 3.2, 13))
 X = np.linspace(-1, 1, 25)

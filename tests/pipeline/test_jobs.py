@@ -1,0 +1,123 @@
+"""The two runners, the receipts that they leave, and the hashes of their code."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+
+import pytest
+
+from effdf import EffdfError
+from effdf.pipeline import derive, simulate
+from effdf.pipeline.fingerprint import fingerprint, sources
+from effdf.pipeline.job import Job
+from effdf.pipeline.receipts import Ledger, Receipt
+from effdf.study import cubes
+
+PLAN = {"seed": 1, "replicates": 100, "K_max": 2, "nu_max": 1, "fresh_for": []}
+
+
+def job(results, rule, function, settings, output, **inputs):
+    output = {name: [str(results / path)] for name, path in output.items()}
+    return Job(rule, function, fingerprint(function), "key", settings, str(results), output, inputs)
+
+
+def exact(results, **settings):
+    output = {"exact": "exact.zarr", "growth": "growth.zarr"}
+    settings = {"K_max": 3, "nu_max": 3, "exact_bound": 5} | settings
+    return job(results, "exact", "study.paper.quadrature:exact_values", settings, output)
+
+
+def shard(results):
+    function, settings = "study.paper.moments:simulate_shard", PLAN | {"shard": 0, "shards": 1}
+    return job(results, "simulate", function, settings, {"store": "kept/0.zarr"})
+
+
+def test_a_receipt_holds_until_the_key_or_an_output_changes(tmp_path):
+    ledger = Ledger(tmp_path)
+    derive.run(exact(tmp_path))
+    assert ledger.stale({"exact": "key"}) == []
+    assert ledger.stale({"exact": "another key"}) == ["exact"]
+    (tmp_path / "exact.zarr" / "mean" / "0.0").unlink()
+    assert ledger.stale({"exact": "key"}) == ["exact"]
+
+
+def test_a_receipt_holds_only_for_the_inputs_that_it_records(tmp_path):
+    keys = dict.fromkeys(["exact", "join", "compare"], "key")
+    simulate.run(shard(tmp_path))
+    parts = [str(tmp_path / "kept/0.zarr")]
+    derive.run(job(tmp_path, "join", "study.paper.moments:join", PLAN, {"": "m.zarr"}, parts=parts))
+    derive.run(exact(tmp_path))
+    inputs = {"moments": str(tmp_path / "m.zarr"), "exact": str(tmp_path / "exact.zarr")}
+    function = "study.paper.comparison:comparison"
+    derive.run(job(tmp_path, "compare", function, {}, {"": "c.zarr"}, **inputs))
+    assert json.loads(cubes.load(tmp_path / "c.zarr").settings) == PLAN | {"shards": 1}
+    assert Ledger(tmp_path).stale(keys) == []
+    derive.run(exact(tmp_path, K_max=11))
+    assert Ledger(tmp_path).stale(keys) == ["compare"]
+
+
+def test_a_failed_job_leaves_no_receipt(tmp_path):
+    derive.run(exact(tmp_path))
+    with pytest.raises(TypeError):
+        derive.run(exact(tmp_path, exact_bound=None))
+    assert Ledger(tmp_path).rules == []
+
+
+def test_of_two_jobs_for_one_store_the_first_to_finish_wins(tmp_path):
+    simulate.run(shard(tmp_path))
+    written = (tmp_path / "kept/0.zarr/mean/0").stat()
+    command, spec = [sys.executable, "-m", "effdf.pipeline.simulate"], shard(tmp_path)._asdict()
+    output = subprocess.check_output(command, input=json.dumps(spec), text=True)
+    assert "Another job has finished" in output
+    assert (tmp_path / "kept/0.zarr/mean/0").stat().st_ino == written.st_ino
+    assert cubes.load(tmp_path / "kept/0.zarr").sizes["cell"] == 240
+    assert [path.name for path in tmp_path.glob("kept/*")] == ["0.zarr"]
+
+
+def test_only_an_abandoned_partial_store_is_removed(tmp_path):
+    for name, hours in [(".partial-old", 25), (".partial-busy", 2)]:
+        (tmp_path / "kept" / name).mkdir(parents=True)
+        os.utime(tmp_path / "kept" / name, (time.time() - hours * 3600,) * 2)
+    simulate.run(shard(tmp_path))
+    assert [path.name for path in tmp_path.glob("kept/.*")] == [".partial-busy"]
+
+
+def test_code_that_changes_during_a_run_stops_it(tmp_path):
+    with pytest.raises(EffdfError, match="code has changed since the run began"):
+        simulate.run(shard(tmp_path)._replace(code="as it was"))
+
+
+def test_an_output_that_another_rule_has_taken_over_stays(tmp_path):
+    ledger = Ledger(tmp_path)
+    for name in ("moved", "dropped"):
+        (tmp_path / name).touch()
+    ledger.write("old", Receipt(outputs={"moved": "", "dropped": ""}))
+    ledger.write("new", Receipt(outputs={"moved": ""}))
+    ledger.keep_only(["new"])
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["moved", "receipts"]
+
+
+def test_a_receipt_cannot_remove_a_file_outside_the_results(tmp_path):
+    (tmp_path / "mine.txt").touch()
+    (tmp_path / "results").mkdir()
+    ledger = Ledger(tmp_path / "results")
+    ledger.write("fit", Receipt(outputs={"../mine.txt": "", ".": ""}))
+    ledger.keep_only([])
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["mine.txt", "results"]
+
+
+@pytest.mark.parametrize(
+    ("module", "inside", "outside"),
+    [
+        ("study.paper.moments", {"kernel.py", "streams.py"}, {"estimators.py", "style.py"}),
+        ("study.paper.comparison", {"estimators.py"}, {"table1.csv", "polynomial.py"}),
+        ("study.audit.verdicts", {"polynomial.py", "table1.csv", "reasons.csv"}, {"scenarios.py"}),
+        ("pipeline.conclusion", {"report.html.j2"}, {"style.py"}),
+    ],
+)
+def test_a_fingerprint_covers_the_code_of_its_own_stage(module, inside, outside):
+    names = {path.rpartition("/")[2] for path in sources(module)}
+    assert inside <= names
+    assert not outside & names
