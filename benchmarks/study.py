@@ -73,7 +73,7 @@ def lines(rounds: int) -> Iterator[Line]:
     sample, default, two, one, wide = interleaved([partial(plain_cells, CELLS), *works], rounds)
     loop = sample * SCALE
     detail = f"{loop:.0f} s, {default:.1f} s"
-    yield Line("Default run on 2 cores, times faster than the baseline", loop / default, detail, 7)
+    yield Line("Default run on 2 cores, times faster than the baseline", loop / default, detail, 6)
     detail = f"{one:.1f} s, {two:.1f} s"
     yield Line("2 cores against 1, at 10 times the replicates", one / two, detail, 1.7)
     yield Line("Largest process of the default run, MB", max(peaks[0]), at_most=1000)

@@ -183,6 +183,7 @@ def test_the_tutorial(terminal, results, root, monkeypatch):
     example = doctest.DocTestParser().get_doctest(page.replace("```", ""), {}, "tutorial", None, 0)
     runner = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE)
     assert runner.run(example) == (0, page.count(">>> "))
+    exec(re.findall("```python\n(.*?)```", (results / "README.md").read_text("utf-8"), re.S)[0], {})
     assert re.search("```text\n(.*?)```", page, re.DOTALL)[1] in terminal
 
 

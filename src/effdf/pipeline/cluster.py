@@ -59,13 +59,14 @@ async def _connect(threads: int, scheduler: str | None, timeout: float) -> Async
     try:
         address = scheduler or await stack.enter_async_context(_local_cluster(threads))
         try:
-            limit = timeout if scheduler else None
-            client = Client(address, timeout=limit or 60, asynchronous=True, set_as_default=False)
-            await asyncio.wait_for(stack.enter_async_context(client), limit and limit + 1)
+            limit = timeout if scheduler else max(timeout, 60)
+            client = Client(address, timeout=limit, asynchronous=True, set_as_default=False)
+            stack.push_async_callback(client.close)
+            await asyncio.wait_for(client, limit + 1)  # its own limit does not cover the greeting
         except (OSError, ValueError, RuntimeError) as error:
             raise EffdfError(
                 f"No Dask scheduler answered at {scheduler} within {timeout:g} s "
-                f"({error or 'it took the connection, but stayed silent'}). "
+                f"({str(error) or 'it took the connection, but stayed silent'}). "
                 "Check the setting `scheduler`, and that the scheduler is running."
             ) from None
         yield client
@@ -122,7 +123,9 @@ async def _collect(client: Client, watch: Watch, calls: Sequence[_Call]) -> list
             if done == len(calls):
                 break
     except (ImportError, AttributeError, TypeError):
-        await watch.check_workers()  # a late worker may have failed to unpack its task
+        await watch.check_workers(
+            await watch.heartbeats()
+        )  # a late worker may have failed to unpack its task
         raise
     finally:
         for job in jobs:

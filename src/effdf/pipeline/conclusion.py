@@ -11,7 +11,7 @@ from typing import Any
 
 from effdf.errors import EffdfError
 from effdf.pipeline.fingerprint import PACKAGE
-from effdf.pipeline.receipts import CONCLUDING, Ledger
+from effdf.pipeline.receipts import Ledger
 from effdf.render.report import report_page
 from effdf.study.audit.outcome import Outcome
 from effdf.study.provenance import versions
@@ -40,7 +40,7 @@ def _files(ledger: Ledger, keys: Mapping[str, str]) -> dict[str, str]:
             f"The results of {', '.join(stale)} are not those of this run's settings and code. "
             "Run again, and let every rule run."
         )
-    ledger.keep_only([*keys, *CONCLUDING])
+    ledger.keep_only([*keys, "report", "check"])
     made = sorted(ledger.outputs(keys).items())
     return {path: value for path, value in made if not path.startswith(("shards/", "receipts/"))}
 

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from effdf.errors import EffdfError
 from effdf.pipeline.fingerprint import fingerprint
-from effdf.pipeline.receipts import CONCLUDING, Ledger
+from effdf.pipeline.receipts import Ledger
 
 
 class Job(NamedTuple):
@@ -43,7 +43,7 @@ def main(run: Callable[[Job], None]) -> None:
     """Run the job, and turn any failure that is not a bug into a message."""
     job = Job(**json.load(sys.stdin))
     try:
-        if job.rule not in CONCLUDING:
+        if job.rule != "check":
             job.ledger.withdraw_conclusion()
         run(job)
     except (EffdfError, OSError) as error:

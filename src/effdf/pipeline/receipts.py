@@ -14,7 +14,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 CONCLUSION = ("summary.txt", "summary.json", "report.html")
-CONCLUDING = ("report", "check")  # the rules that write those files
 ZARR_FILE = re.compile(r"\.z(array|attrs|group|metadata)|[\d.]+")
 
 

@@ -7,7 +7,7 @@ takes tasks, if a worker cannot be reached, or if any of them would simulate oth
 import asyncio
 import time
 from collections import Counter
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Collection
 from contextlib import suppress
 from functools import partial
 from pkgutil import resolve_name
@@ -62,7 +62,10 @@ class Watch:
     async def check_scheduler(self) -> None:
         await self._check("The Dask scheduler", self._ask_scheduler)
 
-    async def check_workers(self) -> dict[str, bool]:
+    async def heartbeats(self) -> dict[str, float]:
+        return dict(await self._ask_scheduler(_last_heartbeats))
+
+    async def check_workers(self, workers: Collection[str]) -> dict[str, bool]:
         """Refuse any worker with other code, and tell for each whether it has answered."""
 
         async def answers(worker: str) -> bool:
@@ -71,7 +74,6 @@ class Watch:
                 return True
             return False
 
-        workers = await self._ask_scheduler(_last_heartbeats)
         return dict(zip(workers, await asyncio.gather(*map(answers, workers)), strict=True))
 
     async def until_stuck(self) -> NoReturn:
@@ -82,11 +84,11 @@ class Watch:
         would be waited for without end.
         """
         staffed, answered = time.monotonic(), dict[str, float]()
-        beats, missed = dict[str, float](), Counter[str]()
+        beats, missed = await self.heartbeats(), Counter[str]()
         while True:
-            answers, now = await self.check_workers(), time.monotonic()
-            earlier, beats = beats, await self._ask_scheduler(_last_heartbeats)
-            if answers or beats:
+            answers, now = await self.check_workers(beats), time.monotonic()
+            earlier, beats = beats, await self.heartbeats()
+            if beats:
                 staffed = now
             elif now - staffed > self.timeout:
                 raise EffdfError(
@@ -96,7 +98,7 @@ class Watch:
             for worker in answers.keys() & beats:
                 if answers[worker] or worker not in answered:
                     answered[worker], missed[worker] = now, 0
-                elif beats[worker] != earlier.get(worker):
+                elif beats[worker] != earlier[worker]:
                     missed[worker] += 1
                 limit = self.patience + (0 if missed[worker] >= TRIES else WORKER_TTL)
                 if now - answered[worker] > limit:

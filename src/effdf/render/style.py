@@ -4,40 +4,21 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import seaborn as sns
 from matplotlib import style
 from matplotlib.figure import Figure
 
 WIDTH = 7.0  # inches: two journal columns
-# seaborn's "colorblind" palette and "paper" look, written out because importing it is slow
-COLOURS = ["#0173b2", "#de8f05", "#029e73", "#d55e00", "#cc78bc", "#ca9161"]
+COLOURS = sns.color_palette("colorblind").as_hex()[:6]
 BLUE, GREEN, ORANGE = COLOURS[0], COLOURS[2], COLOURS[3]
 CRITERION_TITLES = {
     "relative": r"Relative criterion: divided by $(K\nu)^2$",
     "printed": r"Printed criterion: divided by $K\nu$",
 }
 K_MAX, NU_MAX, C_OPT = r"$K_\mathrm{max}$", r"$\nu_\mathrm{max}$", r"$C_\mathrm{opt}$"
-_TICKS = {
-    "color": "0.15",
-    "labelsize": 9.68,
-    "major.size": 4.8,
-    "major.width": 1.0,
-    "minor.size": 3.2,
-    "minor.width": 0.8,
-}
 _STYLE: dict[Any, Any] = {
-    **dict.fromkeys(["text.color", "axes.labelcolor", "axes.edgecolor"], "0.15"),
-    **dict.fromkeys(["font.size", "axes.labelsize", "axes.titlesize"], 10.56),
-    **{f"{axis}tick.{key}": value for axis in "xy" for key, value in _TICKS.items()},
-    "axes.axisbelow": True,
-    "axes.linewidth": 1.0,
-    "grid.color": "0.8",
-    "legend.fontsize": 9.68,
-    "lines.linewidth": 1.2,
-    "lines.markersize": 4.8,
-    "lines.solid_capstyle": "round",
-    "patch.edgecolor": "white",
-    "patch.force_edgecolor": True,
-    "patch.linewidth": 0.8,
+    **sns.axes_style("ticks"),
+    **sns.plotting_context("paper", font_scale=1.1),
     "font.family": ["STIXGeneral", "DejaVu Sans"],  # both ship with Matplotlib
     "mathtext.fontset": "stix",
     "axes.spines.top": False,
