@@ -122,10 +122,8 @@ async def _collect(client: Client, watch: Watch, calls: Sequence[_Call]) -> list
                 shown = now
             if done == len(calls):
                 break
-    except (ImportError, AttributeError, TypeError):
-        await watch.check_workers(
-            await watch.heartbeats()
-        )  # a late worker may have failed to unpack its task
+    except (ImportError, AttributeError, TypeError):  # a late worker could not unpack its task
+        await watch.check_workers(await watch.heartbeats())
         raise
     finally:
         for job in jobs:
