@@ -82,21 +82,21 @@ def refuse(name: str, values: Floats, bad: Mask | np.bool_, rule: str) -> None:
 
 
 def as_finite(name: str, values: ArrayLike) -> Floats:
-    """Numbers that are finite or NaN."""
+    """Convert an argument whose numbers must be finite or NaN."""
     array = as_floats(name, values)
     refuse(name, array, np.isinf(array), "finite")
     return array
 
 
 def as_nonnegative(name: str, values: ArrayLike) -> Floats:
-    """Numbers that are finite and not negative, or NaN."""
+    """Convert an argument whose numbers must be NaN, or finite and not negative."""
     array = as_finite(name, values)
     refuse(name, array, array < 0, "zero or positive")
     return array
 
 
 def as_dfs(name: str, values: ArrayLike) -> Floats:
-    """Positive numbers, infinity included."""
+    """Convert an argument whose numbers must be positive, and may be infinite."""
     array = as_floats(name, values)
     refuse(name, array, ~(array > 0), "positive")
     return array
@@ -110,7 +110,7 @@ def axis_last(name: str, values: Floats, axis: int) -> Floats:
 
 
 def common_shape(**shapes: tuple[int, ...]) -> tuple[int, ...]:
-    """The shape to which named arguments broadcast."""
+    """Return the shape to which the named arguments broadcast."""
     try:
         return np.broadcast_shapes(*shapes.values())
     except ValueError:

@@ -61,7 +61,7 @@ def advice(text, option):
 @pytest.mark.parametrize(
     ("data", "message"),
     [
-        (PARTS + "certificate,3,\n", "row 5, column df is missing, and no component is left out"),
+        (PARTS + "certificate,3,\n", "row 5, column df is missing, and without it the sum"),
         (PARTS + "certificate,3,NA\n", "Write inf"),
         (PARTS + "certificate,,4\n", "row 5, column variance is missing"),
         ("variance,weight,sensitivity,df\n1,2,2,9\n", "the weights are not their squares"),
@@ -113,6 +113,7 @@ CONTRIBUTIONS = abs(STANDARD * SENSITIVITIES)
         ({"u": STANDARD, "Empfindlichkeit": SENSITIVITIES, "Beitrag": CONTRIBUTIONS}, ""),
         ({"u": STANDARD, "Sens.coeff": SENSITIVITIES}, "--sensitivity"),
         ({"u": HALF_WIDTHS, "Teiler": DIVISORS, "c": SENSITIVITIES}, "--divisor"),
+        ({"a": HALF_WIDTHS, "divisor": ["√3", "2", "1"], "u": STANDARD, "c": SENSITIVITIES}, ""),
         ({"U": 2 * STANDARD, "k": 2, "c": SENSITIVITIES}, "--divisor"),
         ({"variance": STANDARD**2, "c": SENSITIVITIES**2}, "--weight"),
     ],

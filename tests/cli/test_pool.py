@@ -66,6 +66,12 @@ def test_sas_counts_parameters_in_its_df(effdf):
         (lines("run,estimate,se", "r{m},{b},{se}") + "Mean,2.325,0.85\n", "", "no data: row 6"),
         (lines("Lauf,B,se\nOriginal,9,3", "{m},{b},{se}") + "Gepoolt,2.3,1\n", "", "rows 2, 7"),
         (lines("variable,estimate,se", "PV{m}MATH,{b},{se}"), "", ""),
+        (
+            lines("imp,estimate,se", "x,{b},{se}").replace("x,", "{},").format(*"ABCD")
+            + "Pooled,2.3,1\n",
+            "",
+            "row 6",
+        ),
         (lines("q,root", "{b},{se}"), "--estimate q --se root", ""),
         (lines("estimate,se,effect", "{b},{se},0.{m}"), "", ""),
         (lines("estimate,se\n3,", "{b},{se}"), "", "Dropped 1 of 5 rows"),
@@ -169,7 +175,7 @@ B, SE = np.array(SLOPES), np.array(ERRORS)
     [
         ({"estimate": np.exp(B), "se": SE, "Prüfgröße": B / SE}, ""),
         ({"estimate": np.exp(B), "se": SE, "Wald": (B / SE) ** 2}, ""),
-        ({"estimate": np.exp(B), "se": SE, "borne": np.exp(B - 1.959964 * SE)}, ""),
+        ({"estimate": np.exp(B), "se": SE, "borne": np.exp(B - 2.021 * SE)}, ""),
         ({"estimate": np.exp(B), "se": SE * np.exp(B), "z": B / SE}, ""),
         ({"estimate": np.exp(B), "se": SE}, "--log"),
         ({"estimate": B, "se": SE, "z": np.log(B) / SE}, "--no-log"),
@@ -214,6 +220,10 @@ def test_a_table_of_results_is_refused_in_any_language(effdf):
     data = "Begriff,estimate,se\nKonstante,21.7,3.4\nAlter,0.41,0.14\n"
     assert "pooled already" in effdf("pool", data).error
     assert effdf("pool --ignore Begriff", data).rows[0]["imputations"] == 2
+
+
+def test_unlabelled_terms_are_pointed_out(effdf):
+    assert "differ far more" in effdf("pool", lines("estimate,se", "{b},{se}\n4{m},3")).err
 
 
 def test_a_fixed_parameter_of_sas_has_a_reason(effdf):

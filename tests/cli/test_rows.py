@@ -44,6 +44,8 @@ def off_corner(text):
         (COMPONENTS, BUDGET, "合成,2.644,,13\n"),
         (BY_COLUMN, WIDE, ",\n3.16,7.28\n0.4219,0.852643\n"),
         (BY_COLUMN, WIDE, "3.16,7.28\n0.422,0.853\n"),
+        (COMPONENTS, "Quelle,u,df\nA,.31,5\nB,.52,9\nC,.12,20\n", "Kombiniert,.62,14.5\n"),
+        (COMPONENTS, "Quelle,u,df\nA,.31,5\nB,.52,9\nC,.12,20\n", "Komb.,.617,14\nErw.,1.32,14\n"),
         (BY_COLUMN, WIDE, "a,b\n"),
         (BY_COLUMN, NUMBERED, "Écart type,0.42,0.85\nMédiane,3.1,7.2\nn,5,5\n"),
         (BY_COLUMN, NAMED, "Средняя,3.16,7.28\n"),
@@ -61,6 +63,13 @@ def test_rows_below_the_data_never_count(effdf, command, data, more, form):
     else:
         assert "Left out" in outcome.err
     assert outcome.rows == effdf(command, data).rows
+
+
+def test_summaries_after_each_sample(effdf):
+    data = "n,g,y\n1,a,1.2\n2,a,1.9\n3,a,1.4\nMW,a,1.5\nSD,a,0.36\n"
+    data += "1,b,2.2\n2,b,2.9\n3,b,2.1\nMW,b,2.4\nSD,b,0.44\n"
+    assert "--skip-rows 5-6,10-11" in effdf(BY_LABEL, data).error
+    assert effdf(f"{BY_LABEL} --skip-rows 5-6,10-11", data).rows[0]["n_y"] == 3
 
 
 def test_short_notes_below_a_blank_row_are_no_components(effdf):

@@ -21,7 +21,7 @@ class Groups:
             self.index, self._numbers = grouped.size().index, grouped.ngroup()
 
     def of(self, rows: pd.Index) -> Any:
-        """The number of each row's group."""
+        """Return the number of each row's group."""
         return self._numbers.loc[rows].to_numpy(dtype=np.intp)
 
     def apply(self, analyse: Callable[..., pd.DataFrame], table: pd.DataFrame) -> pd.DataFrame:

@@ -25,7 +25,7 @@ CLASSICAL = ("rubin", "barnard_rubin")
 def total_variance(
     estimates: Floats, within_sd: Floats, df: Floats
 ) -> tuple[Floats, Floats, Components]:
-    """The mean of the estimates, the root of T = Ū + (1 + 1/M) B, and T's two components."""
+    """Return the mean estimate, the root of T = Ū + (1 + 1/M) B, and T's two components."""
     mean, between_sd, count = mean_and_sd(estimates)
     M = np.maximum(count, 2)
     sd = stack(within_sd, between_sd)
@@ -35,7 +35,7 @@ def total_variance(
 
 
 def _classical_df(parts: Components, method: str) -> Floats:
-    """Rubin (1987), and Barnard and Rubin (1999)."""
+    """Return the df of Rubin (1987), or those of Barnard and Rubin (1999)."""
     observed_share, missing_share = np.moveaxis(parts.shares, -1, 0)
     nu, between_df = np.moveaxis(parts.dfs, -1, 0)
     with np.errstate(divide="ignore", invalid="ignore"):

@@ -6,13 +6,13 @@ from effdf.components import Floats
 
 
 def magnitude(values: Floats) -> Floats:
-    """A power of two near the largest value on the last axis. Dividing by it is exact."""
+    """Return a power of two near the largest value on the last axis. Dividing by it is exact."""
     largest = np.fmax.reduce(np.abs(values), axis=-1, initial=0)
     return np.asarray(np.ldexp(0.5, np.frexp(largest)[1]))
 
 
 def mean_and_sd(values: Floats, *, omit_nan: bool = False) -> tuple[Floats, Floats, Floats]:
-    """The mean, the sample standard deviation and the count, along the last axis."""
+    """Return the mean, the sample standard deviation and the count, along the last axis."""
     scale = magnitude(values)
     shifted = values / scale[..., None]
     n = np.asarray(float(values.shape[-1]))

@@ -71,14 +71,14 @@ def _columns(table: Table, roles: Roles) -> dict[str, str]:
 
 
 def _check_complete(rows: pd.DataFrame, df: str) -> None:
-    """To leave a component out would make the sum too small."""
+    """Refuse a row with a gap, as leaving a component out would make the sum too small."""
     gaps = rows.isna()
     if gaps.to_numpy().any():
         row = gaps.any(axis=1).idxmax()
         name = gaps.loc[row].idxmax()
         remedy = "Write inf if its df are infinite" if name == df else "Fill it in"
         raise EffdfError(
-            f"row {row}, column {name} is missing, and no component is left out unasked. "
+            f"row {row}, column {name} is missing, and without it the sum would be too small. "
             f"{remedy}, or leave the row out with --skip-rows {row}"
         )
 

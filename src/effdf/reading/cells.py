@@ -9,13 +9,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from effdf.reading import limits
-from effdf.reading.grid import Chunk, as_text, blaming, is_text
+from effdf.reading.grid import Chunk, Row, as_text, blaming, is_text
+from effdf.reading.notices import RowSet
+from effdf.reading.numbers import plain_number
 from effdf.reading.signs import LONG, is_notable
 
 TEXT_COPIES = 4  # of a chunk's column, while it is trimmed and searched
 
 
-def plain(cells: Any) -> Any:
+def _plain(cells: Any) -> Any:
     """Return a column as trimmed text, or as numbers."""
     if isinstance(cells, pa.ChunkedArray):
         cells = cells.combine_chunks()
@@ -39,7 +41,7 @@ def plain(cells: Any) -> Any:
     return pc.utf8_trim_whitespace(cells)
 
 
-def rows_holding(chunk: Chunk, texts: Mapping[int, str]) -> Any:
+def _rows_holding(chunk: Chunk, texts: Mapping[int, str]) -> Any:
     """Return whether each row has these texts at these positions. A null counts as empty."""
     holds = np.ones(len(chunk.rows), dtype=bool)
     for place, text in texts.items():
@@ -55,10 +57,35 @@ def rows_holding(chunk: Chunk, texts: Mapping[int, str]) -> Any:
     return holds
 
 
-def without(chunk: Chunk, rows: Any) -> Chunk:
+def _without(chunk: Chunk, rows: Any) -> Chunk:
     if not rows.any():
         return chunk
     return Chunk(chunk.rows[~rows], {p: cells.filter(~rows) for p, cells in chunk.cells.items()})
+
+
+class Sieve:
+    """Takes out the rows that are blank, that repeat the header, or that the user skips."""
+
+    def __init__(self, header: Row, skipped: RowSet) -> None:
+        self._header, self.skipped = header, skipped
+        self._first_data = np.inf
+        self.first_blank = np.inf  # the number of the first blank row below some data
+        self.headers: list[int] = []
+
+    def sift(self, chunk: Chunk) -> Chunk:
+        chunk = Chunk(chunk.rows, {place: _plain(cells) for place, cells in chunk.cells.items()})
+        chunk = _without(chunk, self.skipped.has(chunk.rows))
+        if not self._header.number:  # the file is typed, and each row is a record
+            return chunk
+        names = {place: self._header.cells[place].strip() for place in chunk.cells}
+        is_blank = _rows_holding(chunk, dict.fromkeys(names, ""))
+        has_words = any(name and np.isnan(plain_number(name)) for name in names.values())
+        is_header = _rows_holding(chunk, names) & has_words
+        self._first_data = min([self._first_data, *chunk.rows[~is_blank][:1]])
+        blanks = chunk.rows[is_blank & (chunk.rows > self._first_data)]
+        self.first_blank = min([self.first_blank, *blanks[:1]])
+        self.headers += list(chunk.rows[is_header])
+        return _without(chunk, is_blank | is_header)
 
 
 class Margin:
@@ -74,7 +101,7 @@ class Margin:
         self._room -= len(chunk.rows)
         if self._room < 0:
             notable = [is_notable(cells) for cells in chunk.cells.values() if is_text(cells.type)]
-            chunk = without(chunk, ~np.any([np.zeros(len(chunk.rows), bool), *notable], axis=0))
+            chunk = _without(chunk, ~np.any([np.zeros(len(chunk.rows), bool), *notable], axis=0))
         texts = {self._names[p]: c.cast(pa.large_string()) for p, c in chunk.cells.items()}
         self.size += sum(cells.nbytes for cells in texts.values())
         columns = {name: pd.array(cells, dtype="str") for name, cells in texts.items()}

@@ -7,7 +7,7 @@ import pandas as pd
 from effdf.errors import EffdfError
 from effdf.reading.notices import RowSet, as_option, list_rows
 from effdf.reading.redundancy import SAMPLE
-from effdf.reading.signs import is_word
+from effdf.reading.signs import SUMMARY, is_word
 from effdf.reading.source import notify
 
 FROM_ZERO = ["imputation", "imp"]  # no program writes these names, and a loop may count from 0
@@ -53,7 +53,8 @@ def only_imputations(
     names = pd.Series(labels.cat.categories, dtype="str")
     is_free = has_numbers & ~kept.has(records.index.to_numpy())
     are_numbered = names.str.contains(r"\d").sum() > 1
-    is_other = labels.isin(names[is_word(names) & are_numbered]) & is_free
+    is_summary = names.str.fullmatch(f"{SUMMARY}|original", case=False)
+    is_other = labels.isin(names[is_word(names) & (are_numbered | is_summary)]) & is_free
     if is_other.any():
         rows = records.index[is_other]
         notify(

@@ -19,7 +19,7 @@ NOT_TEXT = "the file is not text, nor in another format that effdf knows: save t
 
 
 def _declared(raw: bytes) -> str | None:
-    """The encoding that a byte-order mark shows, or that the zero bytes of UTF-16 show."""
+    """Work out the encoding from a byte-order mark, or from the zero bytes of UTF-16."""
     for mark, name in MARKS.items():
         if raw.startswith(mark):
             return name
@@ -42,7 +42,7 @@ def _stated(encoding: str, declared: str | None) -> str:
 
 
 def _fallback(raw: bytes, line: int, was_ascii: bool) -> str:
-    """The encoding of text that is neither marked nor valid UTF-8."""
+    """Choose an encoding for text that has no byte-order mark and is not valid UTF-8."""
     if b"\0" in raw:
         raise EffdfError(NOT_TEXT)
     loosely = raw.decode(errors="replace")
@@ -81,5 +81,5 @@ def decode_blocks(blocks: Iterable[bytes], encoding: str | None = None) -> Itera
 
 
 def decode(raw: bytes) -> str:
-    """A small file's text. What is not marked, nor UTF-8, is Windows-1252, with a notice."""
+    """Decode a small file. Fall back to Windows-1252, with a notice, if it is not Unicode."""
     return "".join(decode_blocks([raw]))

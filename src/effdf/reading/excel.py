@@ -35,7 +35,7 @@ def _position(letters: bytes) -> int:
 
 
 def _extent(xml: bytes) -> tuple[set[int], set[int]]:
-    """The rows and the positions that hold values."""
+    """Return the rows and the columns that hold values."""
     count = xml.count(b"</c>") + xml.count(b":c>")
     limits.check_kept(CELL_BYTES * count)
     filled = _TAG + rb"""c [^<>]*?\br=["']%b["'][^<>]*(?<!/)>"""
@@ -119,7 +119,7 @@ def _with_faults(values: list[Any], faults: dict[int, str]) -> list[Any]:
 
 
 def grids(stream: Any, source: Source, kind: str) -> Iterator[Grid]:
-    """One grid for each sheet."""
+    """Yield one grid for each sheet."""
     with blaming("the workbook is damaged, and"):
         limits.check_kept(stream.seek(0, 2))
         package = _Package(stream)

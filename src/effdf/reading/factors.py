@@ -14,6 +14,7 @@ from effdf.reading.redundancy import SAMPLE, misfit, numeric_columns
 
 UNLIKELY = -2  # the log10 of the chance below which columns count as related
 ROOTS = np.sqrt([2, 3, 6, 12])  # the divisors of U-shaped, rectangular and triangular distributions
+COVERAGE_NAMES = ["k", "coveragefactor"]
 COVERAGE_FACTORS = [1, 1.96, 2, 2.58, 3]
 LARGEST_DIVISOR = 4.5  # a t quantile with 2 df
 
@@ -59,7 +60,7 @@ def _has(others: Columns, expected: Floats) -> str | None:
 
 def _is_divisor(name: str, x: Floats, spread: str) -> bool:
     """Judge by the name or the values. A capital U stands for an expanded uncertainty."""
-    names = ["divisor", *(["k", "coveragefactor"] if spread.startswith("U") else [])]
+    names = ["divisor", *(COVERAGE_NAMES if spread.startswith("U") else [])]
     is_root = (abs(x[:, None] - ROOTS) < 0.005).any(axis=1)
     is_usual = is_root | np.isin(x, COVERAGE_FACTORS) | np.isnan(x)
     return bool((x > 1).any() and (bare_key(name) in names or (is_root.any() and is_usual.all())))
@@ -69,7 +70,8 @@ def _factors(x: Floats, others: Columns, divisors: list[str]) -> Iterator[tuple[
     """Yield each column whose product with `x` is another column, and that one."""
     for name, y in others.items():
         rest = {other: z for other, z in others.items() if other != name}
-        if name not in divisors and np.ptp(y) > 0 and (product := _has(rest, x * y)):
+        divides = name in divisors or bare_key(name) in COVERAGE_NAMES
+        if not divides and np.ptp(y) > 0 and (product := _has(rest, x * y)):
             yield name, product
 
 

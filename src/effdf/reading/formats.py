@@ -56,7 +56,7 @@ _ARCHIVES_NOT_READ = {
 
 
 def identify(start: bytes) -> str:
-    """A key of `READ`, or "text". A format that is known but not read is refused."""
+    """Return a key of `READ`, or "text". Refuse a format that is known but cannot be read."""
     for kind, signature in READ.items():
         if re.match(signature, start):
             return kind
@@ -67,7 +67,7 @@ def identify(start: bytes) -> str:
 
 
 def identify_archive(members: Sequence[str]) -> str | None:
-    """The kind of workbook that a zip archive is, if any."""
+    """Return the kind of workbook that a zip archive is, if it is one."""
     for member, remedy in _ARCHIVES_NOT_READ.items():
         if member in members:
             raise EffdfError(f"the file is {remedy}")

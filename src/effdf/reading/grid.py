@@ -51,7 +51,7 @@ class Grid(NamedTuple):
 
 
 def as_text(value: object, decimal: str | None = None) -> str:
-    """A typed cell as text, with every digit and with the mark by which it will be read."""
+    """Write a typed cell as text, with every digit and with the given decimal separator."""
     if value is None or value != value:
         return ""
     if isinstance(value, float):
@@ -76,7 +76,7 @@ def in_chunks(rows: Iterable[Row], places: Sequence[int]) -> Iterator[Chunk]:
 
 @contextmanager
 def blaming(what: str) -> Iterator[None]:
-    """No library has one error for a file that it cannot read; a Rust panic is no Exception."""
+    """Turn any failure of a library, even a Rust panic, into an error that names the file."""
     try:
         yield
     except (EffdfError, MemoryError, KeyboardInterrupt, GeneratorExit):

@@ -46,10 +46,11 @@ class Header:
             if name:
                 self._places.setdefault(loose_key(name), []).append(place)
 
-    def is_unique(self, place: int) -> bool:
-        """Return whether no other column has exactly this one's name."""
+    def identifies(self, place: int) -> bool:
+        """Return whether this column has a name that no other answers to."""
         name = self.names[place]
-        return [self.names[p] for p in self._places[loose_key(name)][:100]].count(name) == 1
+        alike = [self.names[other] for other in self._places.get(loose_key(name), [])[:100]]
+        return alike.count(name) == 1 and _by_number(name) in (None, place)
 
     def position(self, name: str) -> int | None:
         alike = self._places.get(loose_key(name), [])
@@ -97,7 +98,7 @@ def _stacked(grid: Grid, header: Row) -> Row:
 
 
 def find_header(grids: Iterable[Grid], needs: Sequence[Need], advice: str) -> tuple[Grid, Row]:
-    """The first row that names every needed column. What stands above it is a title."""
+    """Find the first row that names every needed column. Rows above it are a title."""
     best: tuple[Grid, Row] | None = None
     sheets, nearest = [], []
     for grid in grids:

@@ -23,16 +23,16 @@ _WHOLE = re.compile(r"(-?\d+)[.,]0{1,2}")
 
 
 def _spelling(cell: str) -> str:
-    """One spelling for a label, however its file stored it: 1.0 is 1."""
+    """Spell a label in one way, however its file stored it: 1.0 becomes 1."""
     whole = _WHOLE.fullmatch(cell)
     return whole[1] if whole else unicodedata.normalize("NFC", cell)
 
 
 def _names(labels: set[str], codes: Sequence[str], is_subgroup: bool) -> list[str]:
-    """The labels that do not mean missing: numbers first, in their order, and then text.
+    """Return the labels that do not mean missing: numbers first, in order, and then text.
 
-    NA may be a place. It is missing among numbers, and beside two or more samples or zones.
-    Stata's .a is missing unless it stands among the likes of .csv.
+    NA may be a place, so it counts as missing only among numbers, or beside two or more samples
+    or zones. Stata's .a counts as missing unless other labels, such as .csv, start with a dot.
     """
     numeric = set(map(plain_number, codes)) - {np.nan}
     values = {label: plain_number(label.replace("−", "-")) for label in labels}
@@ -87,7 +87,7 @@ class LabelColumn:
 
 
 def with_value_labels(column: pd.Categorical, labels: Mapping[str, str]) -> pd.Categorical:
-    """Codes that share a label stay apart, and a code that has none stays as it is."""
+    """Replace codes by their labels. Codes that share a label stay apart."""
     known = {_spelling(code.strip()): label.strip() for code, label in labels.items()}
     shown = {code: known.get(code) or code for code in column.categories}
     counts = Counter(shown.values())

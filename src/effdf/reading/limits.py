@@ -23,7 +23,7 @@ def row_bytes(columns: int) -> int:
 
 
 def check_ratio(unpacked: int, packed: int, whole: int = 0) -> None:
-    """`whole` is the size of the packed file, if known, by which a bomb is seen at its start."""
+    """Refuse a file that unpacks too far. Its packed size, `whole`, lets that be seen early."""
     if unpacked > MAX_RATIO * packed and unpacked * max(whole, packed) > MAX_KEPT * packed:
         raise EffdfError(
             f"the file unpacks to more than {MAX_RATIO} times its size, past the limit of "

@@ -29,7 +29,7 @@ _NO_ANSWER = re.compile(
 
 
 def parse_codes(options: Sequence[str], header: Header) -> dict[int | None, list[str]]:
-    """The codes of --missing, by a column's position. Those under None hold for all columns."""
+    """Return the codes of --missing by a column's position. Those under None hold for all."""
     codes: dict[int | None, list[str]] = {None: []}
     for option in options:
         name, _, listed = option.rpartition("=")

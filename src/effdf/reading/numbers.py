@@ -1,7 +1,8 @@
-"""Turning cells into numbers as they stream past, without guessing the decimal mark.
+"""Turning cells into numbers, a chunk at a time, without guessing the decimal separator.
 
-A cell such as 2,5 or 1,234.5 proves the mark. One such as 1,234 is in doubt: it is kept as a
-decimal, and becomes thousands at the end if the file turns out to use the other mark.
+A cell such as 2,5 or 1,234.5 shows which separator (or "mark") the file uses. One such as 1,234 is
+ambiguous. It is stored as a decimal, and multiplied by 1,000 at the end if the file turns out to
+use the other mark.
 """
 
 import re
@@ -38,7 +39,7 @@ _PLAIN_GAPS = ["", "NA", ".", "NaN", "nan"]
 
 
 def plain_number(text: str) -> float:
-    """The value of a label or a code, or NaN."""
+    """Return the number that a label or a code spells, or NaN."""
     is_number = re.fullmatch(_FORMS["."], text := text.lower(), re.ASCII)
     return float(re.sub("[ ,]", "", text)) if is_number else np.nan
 
@@ -57,7 +58,7 @@ def _without(cells: Any, gaps: Sequence[str]) -> Any:
 
 
 def _respelled(cells: Any) -> Any:
-    """In lower case and, as far as they are numbers, in ASCII."""
+    """Return the cells in lower case, with their digits and signs in ASCII."""
     if not pc.all(pc.string_is_ascii(cells), min_count=0).as_py():
         texts = ((cell or "").translate(_SPELLINGS) for cell in cells.to_pylist())
         cells = pa.array([re.sub(r"\d", lambda d: str(int(d[0])), text) for text in texts])
@@ -89,7 +90,7 @@ class NumberColumns:
         kept.frombytes(np.ascontiguousarray(values).view(np.uint8).data)
 
     def _plainly(self, cells: Any) -> Floats | None:
-        """The fast way, for plain numbers with no mark but the one that is known."""
+        """Convert plain numbers quickly. Return None if the cells need a closer look."""
         if self._proven != "." and pc.any(pc.match_substring(cells, ".")).as_py():
             return None
         with suppress(pa.ArrowInvalid):
@@ -135,7 +136,7 @@ class NumberColumns:
         return _floats(pc.if_else(has_comma, by_comma, pc.replace_substring(text, ",", "")))
 
     def finish(self) -> dict[str, Floats]:
-        """The columns, with NaN for what is missing.
+        """Return the columns, with NaN for what is missing.
 
         A cell in doubt is taken for thousands only if the user named the other mark, or the proof
         agrees with the mark that is usual with the delimiter, or some cell separates thousands.

@@ -25,7 +25,7 @@ _SPACES = {f"{TEXT}s": " ", f"{TEXT}tab": "\t", f"{TEXT}line-break": "\n"}
 
 
 def _value(cell: Element) -> object:
-    """A number as it is stored, and anything else as it is shown."""
+    """Return a number as it is stored, and anything else as it is shown."""
     for part in cell.iter():
         part.text = _SPACES.get(part.tag, part.text)
     shown = "\n".join("".join(line.itertext()) for line in cell.iterfind(f"{TEXT}p"))
@@ -66,7 +66,7 @@ class _Sheet:
 
 
 def grids(stream: Any, source: Source, kind: str) -> Iterator[Grid]:
-    """One grid for each sheet."""
+    """Yield one grid for each sheet."""
     sheets, sheet, kept = {}, _Sheet(), 0
     with blaming("the OpenDocument file"), zipfile.ZipFile(stream) as archive:
         if b"opendocument.spreadsheet" not in archive.open("META-INF/manifest.xml").read(2**20):

@@ -14,7 +14,7 @@ BATCH_ROWS = 2**14
 
 
 def grids(stream: Any, source: Source, kind: str) -> Iterator[Grid]:
-    """The file's one grid. Row 1 is the first record."""
+    """Yield the file's only grid. Row 1 is the first record."""
     with blaming("the Parquet file"):
         about = parquet.ParquetFile(stream)
         names, kinds = about.schema_arrow.names, about.schema_arrow.types

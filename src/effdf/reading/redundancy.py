@@ -55,12 +55,12 @@ def misfit(written: Floats, expected: Floats) -> float:
 
 
 def as_numbers(cells: pd.Series) -> Floats:
-    """Read the text of an unused column with either decimal mark. Other cells become NaN."""
+    """Read an unused column with either decimal mark, and roots such as √3. The rest is NaN."""
     text = cells.str.replace(",", ".").str.replace("−", "-")
-    is_number = text.str.fullmatch(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
-    return np.asarray(
-        text.where(is_number).astype("float64[pyarrow]").to_numpy(float, na_value=np.nan)
-    )
+    bare = text.str.replace(r"^(?:√|sqrt)\(?([0-9]+)\)?$", r"\1", regex=True)
+    is_number = bare.str.fullmatch(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+    numbers = bare.where(is_number).astype("float64[pyarrow]").to_numpy(float, na_value=np.nan)
+    return np.asarray(np.where(bare == text, numbers, abs(numbers) ** 0.5))
 
 
 def numeric_columns(cells: pd.DataFrame) -> dict[str, Floats]:

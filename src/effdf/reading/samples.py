@@ -1,5 +1,6 @@
 """Samples for Welch's test: in one column, side by side, or as means, SDs and sizes."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from effdf.errors import EffdfError
 from effdf.reading.notices import report_gaps
 from effdf.reading.roles import Roles
 from effdf.reading.rules import FINITE, NONNEGATIVE, Rule
+from effdf.reading.signs import SUMMARY
 from effdf.reading.source import Source, notify
 from effdf.reading.table import open_table
 
@@ -32,7 +34,11 @@ class Samples(NamedTuple):
 def _by_label(records: pd.DataFrame, group: str, columns: list[str]) -> Samples:
     report_gaps(records)
     groups = records.dropna().groupby(group, observed=True)
-    return Samples(records, {label: rows[columns] for label, rows in groups})
+    samples = {label: rows[columns] for label, rows in groups}
+    for label in samples if len(samples) > 2 else ():
+        if re.fullmatch(SUMMARY, label, re.IGNORECASE):
+            notify(f"In column {group}, {label!r} is a sample like any other.")
+    return Samples(records, samples)
 
 
 def _side_by_side(source: Source, keys: list[str], names: Sequence[str]) -> Samples:

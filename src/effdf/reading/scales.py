@@ -3,7 +3,7 @@
 A test statistic, a p-value or a confidence limit in the same row shows that, whatever its name.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +14,7 @@ from effdf.components import Floats
 from effdf.reading.redundancy import SAMPLE, misfit, numeric_columns
 
 UNLIKELY = -4  # the log10 of the chance below which columns count as related
-Z = 1.959964
+QUANTILES = 1.6, 3  # from the normal one for 90%, to that of t with 4 df for 95%
 
 
 class Reading(NamedTuple):
@@ -30,11 +30,13 @@ class Reading(NamedTuple):
         return on_scale, errors / estimates if self.is_delta else errors
 
 
-def _implied(b: Floats, se: Floats, is_ratio: bool) -> Iterator[Floats]:
-    """Yield what a program might print beside an estimate and its standard error."""
+def _implied(b: Floats, se: Floats, is_ratio: bool, column: Floats) -> Iterator[Floats]:
+    """Yield what a program might print in a column beside an estimate and its standard error."""
     yield from (b / se, (b / se) ** 2, 2 * ndtr(-abs(b / se)))
-    for limit in (b - Z * se, b + Z * se):
-        yield np.exp(limit) if is_ratio else limit
+    # A confidence limit lies the same few standard errors away in each row.
+    quantile = np.median(((np.log(column) if is_ratio else column) - b) / se)
+    if QUANTILES[0] < abs(quantile) < QUANTILES[1]:
+        yield np.exp(b + quantile * se) if is_ratio else b + quantile * se
 
 
 @np.errstate(all="ignore")
@@ -50,13 +52,11 @@ def best_reading(
 
     def evidence(reading: Reading) -> tuple[float, str | None]:
         b, se = reading.apply(estimates, others.get(reading.se_column or "", errors))
-        witnesses: Mapping[str, Floats] = {
-            n: y for n, y in others.items() if n != reading.se_column
-        }
         fits = [
-            (misfit(y, x), n)
-            for x in _implied(b, se, reading.is_ratio)
-            for n, y in witnesses.items()
+            (misfit(column, expected), name)
+            for name, column in others.items()
+            if name != reading.se_column
+            for expected in _implied(b, se, reading.is_ratio, column)
         ]
         return min(fits, default=(0.0, None))
 

@@ -18,6 +18,7 @@ from effdf.reading.notices import RowSet
 
 CERTAIN, STRONG, HINT, WEAK = 1e-6, 1e-4, 1e-2, 3e-2
 LONG = 10_000  # rows; a longer table was not laid out by hand
+MAX_LABELS = 20  # of the notable ones in a column
 FOOTER = 8  # the most rows that are expected below the data
 
 # Words can only add to the other evidence, as no list knows every language. σ stands for Σ.
@@ -74,13 +75,6 @@ def is_word(cells: pd.Series) -> Any:
     return has_only_letters & ~cells.str.lower().isin(NO_LABEL).to_numpy()
 
 
-def _by_label(cells: pd.Series, count: int) -> Iterator[tuple[str, Any]]:
-    """Yield each label with its rows. One that most rows have is the name of a category."""
-    for label, rows in list(cells.groupby(cells, sort=False).groups.items())[:20]:
-        if 2 * len(rows) <= count:
-            yield label, rows.to_numpy()
-
-
 def _words(cells: pd.Series, count: int, is_first: bool, are_parts: bool) -> Iterator[Sign]:
     """Labels such as Total, and rows that were commented out."""
     cells = cells[is_notable(pa.array(cells))]
@@ -92,7 +86,10 @@ def _words(cells: pd.Series, count: int, is_first: bool, are_parts: bool) -> Ite
         for rows, chance in ((is_hashed & ~is_name, STRONG), (is_name, WEAK)):
             if rows.any():
                 yield Sign(cells.index[rows].to_numpy(), chance, "starts with #", False, True)
-    for label, rows in _by_label(cells[~is_hashed], count):
+    labels = cells[~is_hashed]
+    for label in labels.unique()[:MAX_LABELS]:
+        if 2 * len(rows := labels.index[labels == label].to_numpy()) > count:
+            continue  # it is the name of a category
         closes = is_first and rows[-1] == count - 1 and _matches(label, CLOSING)
         is_sure = len(rows) == 1 and (closes or (are_parts and _matches(label, TOTAL)))
         notable = are_parts or _matches(label, SUMMARY)
@@ -115,8 +112,8 @@ def _odd_labels(cells: pd.Series, are_parts: bool) -> Iterator[Sign]:
     if len(closing):
         yield Sign(closing, CERTAIN, "has a word in place of its row number", True)
     elif cells[has_digit].str.replace(r"\d+", "", regex=True).nunique() == 1:  # as in S1, S2
-        for label, rows in _by_label(cells[words], count):
-            yield Sign(rows, WEAK, f"has the word {label!r:.60} among numbered rows", True)
+        rows = np.flatnonzero(words)
+        yield Sign(rows, WEAK, "has a word among numbered rows", True, counts_up and not are_parts)
 
 
 def _trailing(holds: Any) -> Any:

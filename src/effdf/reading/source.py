@@ -1,4 +1,4 @@
-"""What a user says about a file, and how the reader answers."""
+"""The user's options for reading a file, and the notices that the reader prints."""
 
 import sys
 from collections.abc import Sequence

@@ -19,7 +19,7 @@ _DATE = re.compile(r"DATE|TIME|YY|8601|%-?[td]")  # formats whose values may be 
 
 
 def grids(stream: Any, source: Source, kind: str) -> Iterator[Grid]:
-    """The file's one grid. Row 1 is the first case."""
+    """Yield the file's only grid. Row 1 is the first case."""
 
     def read(**options: Any) -> Any:
         stream.seek(0)

@@ -110,7 +110,7 @@ def _only_table(archive: zipfile.ZipFile) -> str:
 
 
 def _from_zip(stream: Any, stack: ExitStack) -> tuple[str, Any]:
-    """A workbook as it is, or else the archive's one table."""
+    """Open a zip archive as a workbook if it is one, and otherwise open its only table."""
     try:
         archive = stack.enter_context(zipfile.ZipFile(stream))
         if kind := identify_archive(archive.namelist()):
@@ -128,7 +128,7 @@ def _from_zip(stream: Any, stack: ExitStack) -> tuple[str, Any]:
 
 @contextmanager
 def open_stream(path: str) -> Iterator[tuple[str, Any]]:
-    """A file's format and its bytes. The content decides the format, and not the name."""
+    """Open a file and identify its format from its content, whatever its name is."""
     with ExitStack() as stack:
         raw = packed = _open(path, stack)
         for _ in range(MAX_LAYERS + 1):

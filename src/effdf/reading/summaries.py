@@ -5,7 +5,7 @@ Each piece of evidence against a row is the chance that a row of true data would
 multiplied. Rows are left out if the product is tiny, and the file is refused if it is merely small.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,28 +13,14 @@ import pandas as pd
 
 from effdf.components import Floats
 from effdf.errors import EffdfError
+from effdf.reading.matches import UNEXPLAINED, Match, match_parts, match_records
 from effdf.reading.notices import as_option, list_rows
-from effdf.reading.redundancy import SAMPLE, common_step, last_digit
-from effdf.reading.signs import FOOTER, LONG, STRONG, WEAK, Layout, Sign, find_signs
+from effdf.reading.signs import FOOTER, LONG, Layout, Sign, find_signs
 from effdf.reading.source import notify
 
 CLEAR, DOUBTFUL, NOTABLE = 1e-5, 1e-3, 3e-3  # below these: leave out, refuse, and point out
-UNEXPLAINED = 10  # the factor for a row or a cell that does not fit with the rest
 SHORT = 100  # rows; in a short table of parts, any row may be a total
 TESTED = 5  # of the rows that share a label
-
-OF_PARTS: dict[str, Callable[[Floats], Any]] = {
-    "sum": np.sum,
-    "root sum of squares": np.linalg.norm,
-}
-OF_RECORDS: dict[str, Callable[[Floats], Any]] = {
-    "mean": np.mean,
-    "sum": np.sum,
-    "standard deviation": lambda x: x.std(ddof=1),
-    "standard deviation (divisor n)": np.std,
-    "standard error": lambda x: x.std(ddof=1) / np.sqrt(len(x)),
-    "variance": lambda x: x.var(ddof=1),
-}
 
 
 class Suspect(NamedTuple):
@@ -44,33 +30,16 @@ class Suspect(NamedTuple):
     is_whole: bool  # whether each of the rows has evidence of its own
 
 
-def _coincidence(value: float, name: str, others: Floats) -> float:
-    """Return the chance that a cell of data matches a statistic of `others` as `value` does."""
-    error = abs(value - (OF_PARTS | OF_RECORDS)[name](others)) if len(others) > 1 else np.nan
-    if not error <= 0.1 * abs(value) or not error <= (unit := float(last_digit(value))):
-        return 1.0
-    values = np.append(others, value)
-    step = max(unit, 2 * error, common_step(values), common_step(values - values.min()))
-    low, median, high = np.percentile(others, [25, 50, 75])  # an outlier must not widen the range
-    chance = 2 * step / min(np.ptp(values), 3 * max(high - low, abs(value - median)))
-    if name == "sum" and (others >= 0).all():  # one row is seldom as large as all the others
-        chance = 2 * step / abs(value) / min(len(values), 5)
-    if len(others) > 2 and unit < 0.5 * last_digit(others[others != 0][:SAMPLE]).min(initial=1):
-        chance *= WEAK  # it has more digits than the data
-    return float(np.clip(np.nan_to_num(chance, nan=1), STRONG, 1))  # one cell is never proof
-
-
 class _Rows:
     """The rows that are checked, with their signs."""
 
     def __init__(
-        self, columns: list[list[Floats]], group: Any, signs: list[Sign], are_parts: bool
+        self, columns: list[Floats], group: Any, signs: list[Sign], are_parts: bool
     ) -> None:
         self.columns, self.group, self.signs, self.are_parts = columns, group, signs, are_parts
         self.sign_chance = np.ones(len(group))
         self.is_labelled = np.zeros(len(group), dtype=bool)
-        for words in dict.fromkeys(sign.words for sign in signs):  # columns may repeat a sign
-            sign = next(sign for sign in signs if sign.words == words)
+        for sign in {sign.words: sign for sign in signs}.values():  # columns may repeat a sign
             self.sign_chance[sign.rows] *= sign.chance
             self.is_labelled[sign.rows] |= sign.is_label
 
@@ -90,25 +59,9 @@ class _Rows:
             nearest = np.searchsorted(data_above, data_above[-1])
             yield others & (block == block[nearest])
 
-    def match(self, row: int, suspects: Any) -> tuple[float, str]:
-        """Return the chance of the row's best match with a statistic, and that statistic."""
-        best = 1.0, ""
-        for reference in self._references(row, suspects):
-            cells = [
-                (written[row], [x[reference & np.isfinite(x)] for x in (written, *terms)])
-                for written, *terms in self.columns
-                if self.are_parts or np.isfinite(written[row])
-            ]
-            for name in OF_PARTS if self.are_parts else OF_RECORDS:
-                chances = [min(_coincidence(value, name, x) for x in xs) for value, xs in cells]
-                if not self.are_parts:
-                    chances.append(UNEXPLAINED ** chances.count(1.0))
-                elif chances[0] == 1:  # the df of a total may or may not add up, but the rest must
-                    continue
-                elif self.columns[0][0][row] != self.columns[0][1][row]:  # a total has no factor
-                    chances.append(UNEXPLAINED)
-                best = min(best, (float(np.prod(chances)), name))
-        return best
+    def match(self, row: int, suspects: Any) -> Match:
+        compare = match_parts if self.are_parts else match_records
+        return min(compare(self.columns, row, rows) for rows in self._references(row, suspects))
 
     def judge(self, rows: Any, tested: int, tries: int = 1) -> Suspect:
         """Weigh the evidence against rows that stand or fall together."""
@@ -149,8 +102,8 @@ def find_summaries(
     numbers, are_parts = amounts.index, terms is not None
     if len(numbers) < 2:
         return numbers[:0]
-    columns = [[column.to_numpy()] for _, column in amounts.items()]
-    columns[0] += [] if terms is None else [terms]
+    columns = [column.to_numpy() for _, column in amounts.items()]
+    columns += [] if terms is None else [terms]
     is_settled = layout.kept.has(numbers.to_numpy())
     signs = find_signs(amounts, layout, group, are_parts)
     signs = [sign._replace(rows=sign.rows[~is_settled[sign.rows]]) for sign in signs]
@@ -166,9 +119,7 @@ def find_summaries(
             is_clear = suspect.is_whole and (suspect.chance < CLEAR or follows)
             (clear if is_clear else doubtful).append(suspect)
     notable = [Suspect(s.chance, s.rows, s.words, False) for s in rows.signs if s.is_notable]
-    notable += [
-        suspect for suspect in suspects if suspect.chance < NOTABLE and len(suspect.rows) == 1
-    ]
+    notable += [s for s in suspects if s.chance < NOTABLE and (are_parts or len(s.rows) == 1)]
     used = [s for s in notable if not is_settled[s.rows].any()]
     _report(numbers, clear, doubtful, used[:1])
     return numbers[[row for suspect in clear for row in suspect.rows]]

@@ -12,8 +12,8 @@ import pandas as pd
 from effdf.components import Floats
 from effdf.errors import EffdfError
 from effdf.reading import limits, missing
-from effdf.reading.cells import Margin, plain, rows_holding, without
-from effdf.reading.grid import Chunk, Grid, Row, Wanted, as_text
+from effdf.reading.cells import Margin, Sieve
+from effdf.reading.grid import Grid, Row, Wanted, as_text
 from effdf.reading.header import Header, find_header
 from effdf.reading.labels import LabelColumn, with_value_labels
 from effdf.reading.notices import RowSet, list_rows
@@ -101,29 +101,10 @@ class Table:
         return place
 
     def _name_at(self, place: int) -> str:
-        name = self.names[place]
-        return name if name and self._header.is_unique(place) else f"column {place + 1}"
+        return self.names[place] if self._header.identifies(place) else f"column {place + 1}"
 
     def _codes_of(self, place: int) -> list[str]:
         return [*self._codes[None], *self._codes.get(place, [])]
-
-    def _data(self, wanted: Wanted, blanks: list[int]) -> Iterator[Chunk]:
-        """Yield the rows that hold something. `blanks` gets the first blank one below data."""
-        skipped, first, headers = RowSet("--skip-rows", self._source.skip_rows), np.inf, []
-        has_words = np.isnan([plain_number(self.names[place]) for place in wanted.places]).any()
-        for chunk in self._grid.body(self._row, wanted._replace(skipped=skipped)):
-            chunk = Chunk(chunk.rows, {place: plain(c) for place, c in chunk.cells.items()})
-            chunk = without(chunk, skipped.has(chunk.rows))
-            if self._row.number:  # else the file is typed, and each row is a record
-                is_blank = rows_holding(chunk, dict.fromkeys(chunk.cells, ""))
-                first = chunk.rows[~is_blank].min(initial=min(first, 2**62))
-                blanks += [] if blanks else list(chunk.rows[is_blank & (chunk.rows > first)][:1])
-                is_header = rows_holding(chunk, {p: self.names[p] for p in chunk.cells}) & has_words
-                headers += list(chunk.rows[is_header & ~is_blank])
-                chunk = without(chunk, is_blank | is_header)
-            yield chunk
-        if headers:
-            notify(f"Left out as repeating the header: {list_rows(pd.Index(headers))}.")
 
     def _read(
         self, rules: Mapping[str, Rule], labels: Sequence[str], by: Sequence[str], is_whole: bool
@@ -136,16 +117,18 @@ class Table:
         reach = len(self.names) if len(self.names) - first <= NARROW else first + 2
         unused = set(range(max(first - 2, 0), reach)) - {*places.values(), *self._ignored}
         others = {place: self._name_at(place) for place in sorted(unused)}
+        sieve = Sieve(self._row, RowSet("--skip-rows", self._source.skip_rows))
         wanted = Wanted(
             [places[name] for name in rules],
             [places[name] for name in groups],
             [*others],
+            skipped=sieve.skipped,
             only_text=not is_whole,
         )
 
         numbers = NumberColumns(self._source.decimal, self._grid.delimiter)
-        rows, margin, blanks = array("q"), Margin(others, is_whole), list[int]()
-        for chunk in self._data(wanted, blanks):
+        rows, margin = array("q"), Margin(others, is_whole)
+        for chunk in map(sieve.sift, self._grid.body(self._row, wanted)):
             rows.frombytes(chunk.rows.astype(np.int64).tobytes())
             for name in rules:
                 place = places[name]
@@ -155,6 +138,8 @@ class Table:
             margin.add(chunk)
             labels_size = sum(column.size for column in groups.values())
             limits.check_kept(len(rows) * limits.row_bytes(len(places)) + labels_size + margin.size)
+        if sieve.headers:
+            notify(f"Left out as repeating the header: {list_rows(pd.Index(sieve.headers))}.")
         if not rows:
             raise EffdfError("the file has a header, but no rows below it")
 
@@ -169,7 +154,7 @@ class Table:
             notify("The file has no value labels for the groups, so --labels changes nothing.")
         stubs = [name for place, name in others.items() if place <= first]
         kept = RowSet("--keep-rows", self._source.keep_rows)
-        layout = Layout(margin.finish(), stubs, min(blanks, default=np.inf), kept)
+        layout = Layout(margin.finish(), stubs, sieve.first_blank, kept)
         return pd.DataFrame(data, index, copy=False), layout
 
     def _check_numbers(self, name: str, values: Floats, rows: Any, rule: Rule) -> None:

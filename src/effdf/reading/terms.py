@@ -52,10 +52,15 @@ def _squares(x: Any, cell: Any) -> float:
     return float(((x - means[cell]) ** 2).sum())
 
 
+def _standardised(estimates: Any, variances: Any, group: Any) -> Any:
+    """Return the estimates in units of their group's standard error, or 0 if it has none."""
+    errors = np.sqrt(np.bincount(group, variances) / np.bincount(group))[group]
+    return estimates / np.where(errors > 0, errors, np.inf)
+
+
 def _differ(estimates: Any, variances: Any, group: Any, cell: Any) -> bool:
     """Test by an analysis of variance whether the estimates in a group differ between its cells."""
-    errors = np.sqrt(np.bincount(group, variances) / np.bincount(group))[group]
-    z = estimates / np.where(errors > 0, errors, 1)
+    z = _standardised(estimates, variances, group)
     within, total = _squares(z, cell), _squares(z, group)
     extra, residual = cell.max() - group.max(), len(cell) - cell.max() - 1
     # Rounded estimates may tie, so imputations are taken to vary by a tenth of the error at least.
@@ -71,9 +76,10 @@ def _is_balanced(group: Any, cell: Any) -> bool:
 
 def _are_unlike(estimates: Any, variances: Any, group: Any) -> bool:
     """Imputations of one quantity vary little more than its standard error, which they share."""
-    df = len(group) - group.max() - 1
+    df = max(len(group) - group.max() - 1, 1)
     spread = _squares(np.log(variances), group) / df
-    return bool(_squares(estimates, group) / df > 10 * variances.mean() or spread > 4)
+    between = _squares(_standardised(estimates, variances, group), group) / df
+    return bool(between > 10 or spread > 4)
 
 
 @np.errstate(all="ignore")
@@ -117,6 +123,11 @@ def check_one_quantity(
     for name in possible:
         advice = f"To keep them apart, give {_by(keys, [name])}"
         notify(f"Rows that differ in {_column(name)} are pooled. {advice}")
+    if not possible and _are_unlike(estimates, variances, group):
+        notify(
+            "The rows differ far more than imputations of one quantity usually do. If they hold "
+            "several terms, name a column that tells those apart with --by"
+        )
     return possible
 
 

@@ -31,7 +31,7 @@ MAX_ARROW_FIELDS = 50_000
 
 
 def _blocks(stream: Any, encoding: str | None) -> Iterator[bytes]:
-    """Whole lines, in UTF-8."""
+    """Yield blocks of whole lines, in UTF-8."""
     rest = ""
     for text in decode_blocks(iter(partial(stream.read, BLOCK), b""), encoding):
         if "\0" in text:
@@ -77,7 +77,7 @@ class _Lines:
         return block
 
     def records(self) -> Iterator[Row]:
-        """Those that start in the pending lines."""
+        """Yield the records that start in the pending lines."""
         reader = csv.reader(self._lines(), delimiter=self.delimiter, skipinitialspace=True)
         while self.pending:
             line, self._record_bytes = self.taken + 1, 0
@@ -104,7 +104,7 @@ class _Shape(NamedTuple):
 
 
 def _regular(block: bytes, delimiter: str, shape: _Shape, places: Sequence[int]) -> Any:
-    """The columns at `places` if each line is one record of the usual shape; otherwise None."""
+    """Return the columns at `places`, or None unless each line is one regular record."""
     lines = block.count(b"\n")
     if b"\r" in block:
         lines += block.count(b"\r") - block.count(b"\r\n")
@@ -225,7 +225,7 @@ def _complete(head: list[Row], lines: list[bytes], delimiter: str, header: Row) 
 
 
 def grids(stream: Any, source: Source, kind: str) -> Iterator[Grid]:
-    """One grid for each delimiter. They share the stream, so only one body can be read."""
+    """Yield a grid for each delimiter. They share the stream, so only one body can be read."""
     blocks = _blocks(stream, source.encoding)
     start = b"".join(islice(blocks, 2))
     if not start.strip():
