@@ -13,7 +13,7 @@ import pandas as pd
 
 from effdf.components import Floats
 from effdf.errors import EffdfError
-from effdf.reading.matches import UNEXPLAINED, Match, match_parts, match_records
+from effdf.reading.matches import STATISTICS, UNEXPLAINED, Match, match_parts, match_records
 from effdf.reading.notices import as_option, list_rows
 from effdf.reading.signs import FOOTER, LONG, Layout, Sign, find_signs
 from effdf.reading.source import notify
@@ -72,7 +72,11 @@ class _Rows:
         is_unexplained = ~has_evidence & (numbers > 0.1) & (len(rows) > 1)
         # Such rows count more against the rest if they come first, where the data may go on.
         penalty = UNEXPLAINED ** (is_unexplained.sum() + 1.5 * is_unexplained[0])
-        chance = tries * signs.min() * numbers.prod() * penalty
+        # Among several rows with no sign, each may match any of the statistics.
+        choices = (
+            len(STATISTICS) if len(rows) > 1 and signs.min() == 1 and not self.are_parts else 1
+        )
+        chance = tries * signs.min() * np.minimum(choices * numbers, 1).prod() * penalty
         worst = int(np.argmin(numbers * signs))
         why = [sign.words for sign in self.signs if rows[worst] in sign.rows]
         why += [f"matches the {matches[worst][1]} of other rows"] if matches[worst][1] else []
