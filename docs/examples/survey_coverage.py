@@ -35,7 +35,7 @@ def draw(rng, zones, log_sd, values):
 
 
 def coverage(name, runs, seed):
-    """In %, with the df of `matched`, of `calibrated` and of the design."""
+    """In %, with the df of `matched`, `calibrated`, `working_model` and the design."""
     rng, hits = np.random.default_rng(seed), []
     design = {"weight": "weight", "zone": "zone", "unit": "unit", "by": "survey", "gap": "group"}
     for _ in range(runs // BATCH):
@@ -44,11 +44,11 @@ def coverage(name, runs, seed):
             survey_mean(data, list(data.filter(like="pv")), method=method, **design)
             for method in ("matched", "calibrated")
         )
-        dfs = np.array([matched.df, calibrated.df, matched.design_df])
+        dfs = np.array([matched.df, calibrated.df, matched.working_df, matched.design_df])
         hits.append(abs(matched.estimate - GAP) <= stats.t.ppf(0.975, dfs) * matched.se)
     return 100 * np.hstack(hits).mean(axis=1)
 
 
 if __name__ == "__main__":
     for name in SURVEYS:
-        print(f"| {name} |", *(f"{share:.1f} |" for share in coverage(name, runs=20_000, seed=0)))
+        print(f"| {name} |", *(f"{share:.1f} |" for share in coverage(name, runs=10_000, seed=0)))

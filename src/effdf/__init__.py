@@ -8,6 +8,7 @@ __all__ = [
     "EffdfError",
     "Result",
     "Summary",
+    "SurveyDesign",
     "Synthesis",
     "UndefinedWarning",
     "brr",
@@ -37,6 +38,7 @@ if TYPE_CHECKING:
     from effdf.inference.synthesis import Synthesis, combine_variances, uncertainty_budget
     from effdf.inference.welch import Summary, welch_test
     from effdf.survey.api import survey_mean, survey_regression, survey_share, survey_statistic
+    from effdf.survey.design import SurveyDesign
 
 # Loaded on first use: every workflow job imports this package, and few need SciPy.
 _HOMES = {
@@ -52,6 +54,7 @@ _HOMES = {
     "uncertainty_budget": "inference.synthesis",
     "Summary": "inference.welch",
     "welch_test": "inference.welch",
+    "SurveyDesign": "survey.design",
     "survey_mean": "survey.api",
     "survey_regression": "survey.api",
     "survey_share": "survey.api",

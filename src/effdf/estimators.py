@@ -22,6 +22,7 @@ from effdf.components import Components, Floats, as_components, refuse
 from effdf.errors import EffdfError, UndefinedWarning
 
 TILT = 5.09  # 2 (3 + 5 z² + z⁴) / (3 (1 + z²)) at z = 1.96, from Welch's series of 1947
+WORKING_MODEL = "working_model"  # no estimator of this module: see `effdf.survey.working_model`
 
 
 @dataclass(frozen=True)
@@ -126,6 +127,11 @@ def with_constant(C: Any) -> Method:
 
 def find_method(name: str, constant: float | None = None) -> Method:
     """Look a method up, and replace its constant if one is given."""
+    if isinstance(name, str) and name == WORKING_MODEL:
+        raise EffdfError(
+            f"the method {name!r} takes the df from the weights of a survey's records, so only "
+            "effdf survey and the survey functions have it. Here, calibrated is the cautious method"
+        )
     if not isinstance(name, str) or name not in METHODS:
         raise EffdfError(f"method is {name!r}, but must be one of {', '.join(METHODS)}")
     if constant is None:
@@ -144,7 +150,7 @@ def effective_df(
     *,
     method: str = "matched",
     constant: float | None = None,
-    axis: int = -1,
+    axis: int | str = -1,
 ) -> Any:
     """Estimate the degrees of freedom of Σ w_k S_k², a sum of independent variance estimates.
 
@@ -174,8 +180,9 @@ def effective_df(
     constant : float, optional
         Replaces the 2, 2.24 or 2.69 of ``vd2025``, ``matched`` or ``optimal``, or the 2 in the
         exponent of ``calibrated``.
-    axis : int
-        The axis of the components. One-dimensional arguments lie along it.
+    axis : int or str
+        The axis of the components, or the name of that dimension in a DataArray. One-dimensional
+        arguments lie along it. Labelled arguments are paired by their labels.
 
     Returns
     -------

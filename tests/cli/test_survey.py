@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 import pandas as pd
+import pyreadstat
 import pytest
 from scipy import linalg
 
@@ -27,7 +28,8 @@ def csv(data):
 
 def same(rows, result):
     expected = result.to_frame().reset_index(drop=result.groups is None)
-    pd.testing.assert_frame_equal(pd.DataFrame(rows), expected, check_dtype=False)
+    tables = (table.drop(columns="value") for table in (pd.DataFrame(rows), expected))
+    pd.testing.assert_frame_equal(*tables, check_dtype=False)
 
 
 @pytest.mark.parametrize(
@@ -38,6 +40,13 @@ def same(rows, result):
         ("--at-least 475,550 --by sex", survey_share, {"at_least": [475, 550], "by": "sex"}),
         ("--predictors x --gap sex", survey_regression, {"predictors": "x", "gap": "sex"}),
         ("--first-pv --scale 0.4", survey_mean, {"first_pv": True, "scale": 0.4}),
+        (
+            "--df 9 --null 500",
+            survey_mean,
+            {"df": 9, "null": 500},
+        ),
+        ("--method working_model --icc 0.5", survey_mean, {"method": "working_model", "icc": 0.5}),
+        ("--predictors x --predictors sex", survey_regression, {"predictors": ["x", "sex"]}),
         ("--per-zone 1", survey_mean, {"per_zone": 1}),
     ],
 )
@@ -51,7 +60,7 @@ def test_new_columns_come_last(effdf):
     header = effdf(f"survey {ZONES} --by sex", csv(DATA), form="csv").out.splitlines()[0]
     assert header == (
         "sex,n,estimate,se,df,ci_low,ci_high,statistic,pvalue,method,satterthwaite_df,reason,note,"
-        "design,replicates,plausible_values,design_df,df_estimated"
+        "design,replicates,plausible_values,design_df,df_estimated,working_df,interval,value"
     )
 
 
@@ -110,12 +119,109 @@ def test_real_files(effdf, assessment, file, flags, expected):
         (f"{WEIGHTS} --fay 0.8", {"fay06": np.nan}, "row 2, column fay06. If a blank stands"),
         (f"{ZONES} --at-least 1 --predictors x", {}, "but not both"),
         (f"{ZONES} --at-least high", {}, "--at-least is 'high', but must be numbers"),
-        (f"{ZONES} --predictors sex", {}, "column sex"),
+        (f"{ZONES} --shares sex", {}, "give --value or --shares"),
+        (f"{ZONES} --df many", {}, "--df is 'many'"),
+        (f"{ZONES} --gap sex --gap zone", {}, "--gap takes one column"),
         (f"{ZONES} --predictors x,pv1", {}, "cannot be among its own predictors"),
-        (f"{ZONES} --gap zone", {}, "two labels, but has 7"),
+        (f"{ZONES} --gap x", {"x": 1}, "two labels or more"),
         (f"{ZONES} --gap sex --by sex", {}, "different columns"),
-        (ZONES, {"unit": DATA.index % 3}, "row 4, column unit: '2' must be 0 or 1"),
+        (ZONES, {"unit": DATA.index % 3}, "zone 1 has 3 units in unit"),
     ],
 )
 def test_refusals(effdf, flags, changes, message):
     assert message in effdf(f"survey {flags}", csv(DATA.assign(**changes))).error
+
+
+STRATA = "--weight weight --strata zone --psu unit"
+BY_STRATA = {"weight": "weight", "strata": "zone", "psu": "unit"}
+
+
+def test_each_variable_has_a_named_row_and_its_own_records(effdf):
+    data = DATA.assign(x=DATA["x"].mask(DATA.index < 3))
+    rows = effdf(f"survey {STRATA} --value pv1,pv2 --value x", csv(data)).rows
+    assert [(row["value"], row["n"]) for row in rows] == [("pv1, pv2", 84), ("x", 81)]
+    same(rows[1:], survey_mean(data, "x", **BY_STRATA))
+
+
+def test_shares_and_categories(effdf):
+    same(
+        effdf(f"survey {STRATA} --shares sex", csv(DATA)).rows,
+        survey_share(DATA, shares="sex", **BY_STRATA),
+    )
+    rows = effdf(f"survey {STRATA} --value pv1 --categorical zone", csv(DATA)).rows
+    same(rows, survey_regression(DATA, "pv1", categorical="zone", **BY_STRATA))
+
+
+def test_a_predictor_with_value_labels_gets_a_notice(effdf, tmp_path):
+    path, data = tmp_path / "labelled.sav", DATA.assign(books=DATA.index % 3)
+    pyreadstat.write_sav(data, path, variable_value_labels={"books": dict(enumerate("abc"))})
+    command = f"survey {STRATA} --value pv1 --predictors books"
+    assert "give --categorical books" in effdf(command, "", str(path)).err
+    advised = effdf(f"{command} --categorical books --labels", "", str(path))
+    assert [row["term"] for row in advised.rows] == ["intercept", "books=b vs a", "books=c vs a"]
+    assert not advised.err
+
+
+def test_the_advice_on_a_third_unit_and_on_a_lonely_one_works(effdf):
+    data = DATA.assign(unit=(DATA["unit"] + 1).mask(DATA.index == 20, 3).mask(DATA["zone"] == 7, 1))
+    refusal = effdf(f"survey {ZONES}", csv(data)).error
+    assert "zone 2 has 3 units" in refusal
+    command = f"survey --value pv1 --weight weight {refusal.partition('give ')[2]}"
+    assert "only one PSU in zone 7" in effdf(command, csv(data)).error
+    assert "zone 7" in effdf(f"{command} --lonely adjust", csv(data)).rows[0]["note"]
+
+
+def test_several_files_are_separate_samples(effdf, tmp_path):
+    second = TIMSS[TIMSS["JKZONE"] < 6].assign(IDCNTRY=100).rename(columns=str.lower)
+    paths = [str(tmp_path / name) for name in ("a.csv", "b.parquet")]
+    TIMSS.assign(IDCNTRY=40).to_csv(paths[0], index=False)
+    second.to_parquet(paths[1])
+    command = "survey --study timss2019 --value ASMMAT"
+    each = [effdf(command, "", path).rows[0] for path in paths]
+    rows = effdf(f"{command} --by IDCNTRY", "", *paths).rows
+    assert [(row["IDCNTRY"], row["design_df"]) for row in rows] == [("40", 7), ("100", 5)]
+    (gap,) = effdf(f"{command} --gap file --link-error 2,3", "", *paths).rows
+    assert (gap["x"], gap["y"]) == ("a.csv", "b.parquet")
+    assert gap["se"] ** 2 == pytest.approx(each[0]["se"] ** 2 + each[1]["se"] ** 2 + 13)
+    assert "given twice" in effdf(command, "", paths[0], paths[0]).error
+
+
+def test_stacked_imputations_are_named_or_pointed_out(effdf):
+    data = DATA.assign(weight=DATA["weight"] + DATA["x"])
+    stacked = pd.concat(data.assign(y=data[name], implicate=name) for name in VALUES)
+    command = f"survey {STRATA} --value y"
+    assert "Give --imputation implicate" in effdf(command, csv(stacked)).error
+    assert "occurs 5 times" in effdf(command, csv(stacked.rename(columns={"implicate": "k"}))).err
+    outcome = effdf(f"{command} --imputation implicate", csv(stacked))
+    same(outcome.rows, survey_mean(data, VALUES, **BY_STRATA))
+    assert not outcome.err
+
+
+def test_blanks_can_be_read_as_zero(effdf):
+    names = list(DATA.filter(like="fay"))
+    data = DATA.assign(
+        **dict(zip(names, (DATA[["weight"]].to_numpy() * (1 + SIGNS)).T, strict=True))
+    )
+    rows = effdf(
+        f"survey {WEIGHTS} --design brr --blank-as-zero",
+        csv(data.replace(dict.fromkeys(names, 0), np.nan)),
+    ).rows
+    same(rows, survey_mean(data, "pv1", weight="weight", replicates="fay", design="brr"))
+
+
+def test_one_plausible_value_of_five_gets_a_notice(effdf):
+    assert (
+        "give --value ASMMAT." in effdf("survey --study timss2019 --value ASMMAT01", csv(TIMSS)).err
+    )
+
+
+def test_a_one_sided_test(effdf):
+    (row,) = effdf(f"survey {STRATA} --value pv1 --null 520 --alternative less", csv(DATA)).rows
+    both = survey_mean(DATA, "pv1", null=520, **BY_STRATA)
+    assert (row["ci_low"], row["pvalue"]) == ("-Infinity", pytest.approx(both.pvalue / 2))
+
+
+def test_numbers_that_are_stored_as_text_get_one_slope(effdf, tmp_path):
+    DATA.astype({"x": str}).to_parquet(path := tmp_path / "text.parquet")
+    rows = effdf(f"survey {STRATA} --value pv1 --predictors x", "", str(path)).rows
+    same(rows, survey_regression(DATA, "pv1", "x", **BY_STRATA))

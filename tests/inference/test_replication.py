@@ -1,4 +1,7 @@
+from functools import partial
+
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -76,8 +79,8 @@ def test_contrasts_must_carry_the_variance():
         (lambda: jackknife(0, []), "empty"),
         (lambda: jackknife(0, [1, 2], [1]), "complements"),
         (lambda: jackknife([0, 0, 0], [[1, 2]]), "shapes do not match"),
-        (lambda: jackknife(0, [1, 2], design="jk1"), "design"),
-        (lambda: from_replicates(0, [1, 2], design="paired"), "must be one of jk2"),
+        (lambda: jackknife(0, [1, 2], design="sdr"), "design"),
+        (lambda: from_replicates(0, [1, 2], design="pairs"), "must be one of jk2"),
         (lambda: from_replicates(0, [1], design="bootstrap"), "at least two replicates"),
         (lambda: from_replicates(0, [1, 2], design="jkn"), "each replicate's stratum, or scale"),
         (lambda: from_replicates(0, [1, 2], design="jkn", strata=[1]), "one label for each"),
@@ -128,3 +131,35 @@ def test_jk1_has_no_more_than_r_minus_one_df(d):
     R, result = len(d), from_replicates(0, d, design="jk1")
     assert result.se**2 == pytest.approx((R - 1) / R * (d**2).sum())
     assert result.df == pytest.approx(min(effective_df(d**2, (R - 1) / R), R - 1))
+
+
+@pytest.mark.parametrize("design", ["jk2", "paired", "jk1", "delete_one"])
+def test_a_design_has_one_meaning_in_both_functions(design):
+    first, second = (f(5, [7, 4, 5.5, 1], design=design) for f in (jackknife, from_replicates))
+    assert (first.se, first.df) == (second.se, second.df)
+
+
+@pytest.mark.parametrize(
+    "function",
+    [jackknife, partial(brr, signs=SIGNS), partial(from_replicates, design="bootstrap")],
+)
+def test_a_one_sided_test_against_any_null(function):
+    result = function(5, [7, 4, 5.5, 1], alternative="greater", null=2)
+    assert result.pvalue == pytest.approx(stats.t.sf(3 / result.se, result.df))
+
+
+def test_labelled_replicates_are_paired_by_label():
+    replicates = pd.DataFrame({"a": [7, 4, 5.5, 1], "b": [30, 22, 18, 21]}, list("wxyz"))
+    estimate, signs = pd.Series({"a": 5, "b": 20}), pd.DataFrame(SIGNS, replicates.index)
+    strata, mixed = pd.Series([1, 1, 2, 2], replicates.index), list("yzxw")
+    for function, name, other in [
+        (jackknife, "complements", replicates * 1.1),
+        (brr, "signs", signs),
+        (partial(from_replicates, design="jkn"), "strata", strata),
+        (partial(from_replicates, design="sdr"), "scale", strata),
+    ]:
+        plain = function(estimate.to_numpy(), replicates.to_numpy(), **{name: other.to_numpy()})
+        result = function(estimate[::-1], replicates, **{name: other.loc[list("ywxz")]})
+        assert [*result.se, *result.df] == pytest.approx([*plain.se, *plain.df])
+    with pytest.raises(EffdfError, match="labels do not match"):
+        jackknife(estimate.rename({"b": "c"}), replicates.loc[mixed])

@@ -1,5 +1,9 @@
 """Synthetic surveys, with replicate weights built from the definition of each design."""
 
+import os
+import shutil
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -63,3 +67,12 @@ def _survey(kind, seed=0, strata=12, size=20, calibrated=False):
 def survey():
     """Kinds: jk2, jk1, jkn, pairs (jkn with two schools a stratum), brr RHO, sdr, bootstrap."""
     return _survey
+
+
+@pytest.fixture(scope="session")
+def rscript(call):
+    """Run a script of this folder. Without R the test is skipped, unless it runs in CI."""
+    if not shutil.which("Rscript"):
+        stop = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
+        stop("Rscript, with the packages survey and mitools, is not installed")
+    return lambda script, folder: call("Rscript", Path(__file__).with_name(script), folder)

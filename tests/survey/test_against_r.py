@@ -1,9 +1,6 @@
 """Every design and statistic against R's survey and mitools, live, on synthetic data."""
 
-import os
-import shutil
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -57,11 +54,8 @@ STATISTICS = {
 
 
 @pytest.fixture(scope="module")
-def answers(survey, call, tmp_path_factory):
+def answers(survey, rscript, tmp_path_factory):
     """For each case: the records, effdf's options and R's answers."""
-    if not shutil.which("Rscript"):
-        stop = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
-        stop("Rscript, with the packages survey and mitools, is not installed")
     folder, options, cases = tmp_path_factory.mktemp("r"), {}, []
     for name, (kind, type_, changes) in (GIVEN | MADE_BY_R).items():
         data, stated = survey(kind, strata=6 if kind == "bootstrap" else 12)
@@ -71,7 +65,7 @@ def answers(survey, call, tmp_path_factory):
         cases.append((name, type_, stated.get("fay", 0), int(made), int("calibrated" in name)))
     columns = ["name", "type", "fay", "made", "calibrated"]
     pd.DataFrame(cases, columns=columns).to_csv(folder / "cases.csv", index=False)
-    call("Rscript", Path(__file__).with_name("reference.R"), folder)
+    rscript("reference.R", folder)
     return {
         name: (pd.read_csv(folder / f"{name}.csv"), stated, pd.read_csv(folder / f"{name}.out"))
         for name, stated in options.items()

@@ -118,6 +118,8 @@ def test_blanks_for_weights_of_zero_are_refused(survey):
     blank = data.replace({name: {0: np.nan} for name in replicates(data)})
     with pytest.raises(EffdfError, match=r"row 0, column r1\. If a blank stands for a weight of 0"):
         survey_mean(blank, "pv1", **options)
+    filled = survey_mean(blank, "pv1", blank_as_zero=True, **options)
+    assert summary(filled) == pytest.approx(summary(survey_mean(data, "pv1", **options)))
     data.loc[0, replicates(data)] = np.nan
     assert survey_mean(data, "pv1", **options).n == len(data) - 1
 
@@ -155,8 +157,32 @@ def test_factors_give_the_answer_of_weights(survey, kind):
 
 def test_replicates_of_another_weight_are_refused(survey):
     data, options = survey("brr 0.5")
-    with pytest.raises(EffdfError, match=r"average 10 times the full weight"):
-        survey_mean(data.assign(w=data["w"] / 10), "pv1", **options)
+    other = data["w"] / (5 + data["school"])
+    with pytest.raises(EffdfError, match=r"times the full weight, so they belong to another"):
+        survey_mean(data.assign(w=other), "pv1", **options)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_replicates_on_another_scale_give_the_same_answer(survey, kind):
+    data, options = survey(kind)
+    result = survey_mean(data.assign(w=data["w"] / 5), "pv1", **options)
+    assert summary(result) == pytest.approx(summary(survey_mean(data, "pv1", **options)))
+    assert "times the full weight in every record" in result.note
+
+
+def test_records_that_move_by_a_fifth_are_reweighted(survey):
+    data, options = survey("jk2", strata=20)
+    faint, names = data["zone"] < 3, replicates(data)
+    data.loc[faint, names] = 0.2 * data[names] + 0.8 * data[["w"]].to_numpy()
+    result = survey_mean(data, "pv1", **options)
+    assert "No replicate reweights" not in result.note
+    assert result.df == pytest.approx(effective_df(deviations(data) ** 2, 1))
+    own = survey_mean(data.assign(faint=faint), "pv1", by="faint", **options)
+    assert own.se[1] ** 2 == pytest.approx((deviations(data[faint]) ** 2).sum())
+    with pytest.raises(EffdfError, match=r"about 0\.2 times the right one"):
+        survey_mean(data[faint], "pv1", **options)
+    scaled = survey_mean(data[faint], "pv1", scale=25, **options)
+    assert scaled.se == pytest.approx(5 * own.se[1])
 
 
 def test_negative_replicate_weights(survey):
@@ -229,6 +255,15 @@ def test_weights_that_never_move_give_the_true_cause(survey):
         ({"scale": [1, 1]}, "one for each of the 12 replicates"),
         ({"scale": -1}, "scale is -1"),
         ({"weight": None}, "or give a study"),
+        ({"design": "taylor"}, "needs strata and psu"),
+        ({"strata": "zone"}, "or else either"),
+        ({"lonely": "adjust"}, "with strata and psu"),
+        ({"df": 0}, "df is 0"),
+        ({"df": 5, "method": "calibrated"}, "but not both"),
+        ({"icc": 2}, "icc is 2"),
+        ({"method": "working_model", "constant": 1}, "has none"),
+        ({"link_error": 1}, "give gap"),
+        ({"interval": "korn_graubard"}, "is for a share"),
         ({"per_zone": 3}, "per_zone is 3"),
         ({"replicates": ["r1", "r1"]}, "different columns"),
         ({"replicates": None, "zone": "zone", "unit": "unit", "design": "jkn"}, "needs replicate"),

@@ -114,7 +114,7 @@ def test_regressions(run, file, values, expected):
 )
 def test_the_result_says_what_was_done(run, file, values, expected):
     row = run(file, values).loc[0]
-    assert list(row["design":]) == expected
+    assert list(row["design":"df_estimated"]) == expected
     assert ("not estimated" in row["note"]) != row["df_estimated"]
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import stats
 
 from effdf import (
     EffdfError,
@@ -135,12 +136,11 @@ def test_a_group_without_an_answer_has_the_reason(data, statistic, reason):
 @pytest.mark.parametrize(
     ("statistic", "message"),
     [
-        (partial(survey_mean, gap="zone"), "two labels, but has 12: 0, 1, "),
+        (partial(survey_mean, gap="x"), "at most 200 can be taken as categories"),
         (partial(survey_mean, gap="sex", by="sex"), "different columns"),
         (partial(survey_share, at_least=[]), "one cut point"),
         (partial(survey_share, at_least=np.nan), "at_least is nan"),
         (partial(survey_regression, predictors=[]), "predictors must name"),
-        (partial(survey_regression, predictors="region"), "region must be an array of real"),
         (partial(survey_regression, predictors="absent"), "no columns named 'absent'"),
         (partial(survey_statistic, function="sd"), "must be a function"),
         (partial(survey_statistic, function=lambda r, w: None), "function's result must be"),
@@ -157,3 +157,56 @@ def test_johnson_rust_needs_components_of_one_df(survey):
     data, options = survey("jkn")
     with pytest.raises(EffdfError, match="needs components of 1 df"):
         survey_mean(data, "pv1", method="johnson_rust", **options)
+
+
+def test_a_gap_among_three_labels_has_a_row_for_each_pair(data):
+    data = data.assign(track=np.array(["b", "c", "a"])[data.index % 3])
+    rows = survey_mean(data, VALUES, gap="track", by="region", **ZONES).to_frame().loc["south"]
+    assert list(rows["x"] + rows["y"]) == ["ab", "ac", "bc"]
+    for row, absent in zip(rows.itertuples(), "cba", strict=True):
+        two = data.assign(track=data["track"].mask(data["track"] == absent))
+        pair = survey_mean(two, VALUES, gap="track", by="region", **ZONES)
+        assert [row.estimate, row.se, row.df] == pytest.approx(summary(pair)[:, 1])
+
+
+def test_categories_are_compared_with_the_first(data):
+    code = data["school"] % 3
+    dummies = data.assign(one=code == 1, two=code == 2)
+    expected = summary(survey_regression(dummies, "pv1", ["x", "one", "two"], **ZONES))
+    for column, stated in [
+        (code, "c"),
+        (code.astype("category"), None),
+        ("t" + code.astype(str), None),
+    ]:
+        result = survey_regression(
+            data.assign(c=column), "pv1", ["x", "c"], categorical=stated, **ZONES
+        )
+        assert summary(result) == pytest.approx(expected)
+    assert list(result.groups) == ["intercept", "x", "c=t1 vs t0", "c=t2 vs t0"]
+    with pytest.raises(EffdfError, match=r"both numbers and words \(refused\)"):
+        survey_regression(data.assign(c=code.replace(2, "refused")), "pv1", "c", **ZONES)
+
+
+def test_the_users_own_df_and_the_conventional_ones(data):
+    for df, expected, name in [(7.5, 7.5, "given"), ("design", 12, "design")]:
+        result = survey_mean(data, VALUES, df=df, null=490, **ZONES)
+        assert (result.df, result.method, result.df_estimated) == (expected, name, False)
+        t = (result.estimate - 490) / result.se
+        assert result.pvalue == pytest.approx(2 * stats.t.sf(abs(t), expected))
+
+
+def test_more_df_than_the_design_and_the_plausible_values_have(data):
+    rng, names = np.random.default_rng(0), [f"v{m}" for m in range(10)]
+    copies = data.loc[np.tile(data.index, 60)].assign(copy=np.arange(60).repeat(len(data)))
+    score = rng.normal(size=len(copies))
+    copies = copies.assign(**{name: score + rng.normal(size=len(copies)) for name in names})
+    rows = survey_mean(copies, names, by="copy", **ZONES).to_frame()
+    noted = rows["note"].str.contains("--df design")
+    assert noted.any()
+    assert list(noted) == list(rows["df"] > 12 + 9)
+
+
+def test_different_variables_are_not_pooled_in_silence(data):
+    assert "pooled as plausible values" in survey_mean(data, ["pv1", "x"], **ZONES).note
+    result = survey_mean(data, VALUES, **ZONES)
+    assert (result.value, "pooled" in result.note) == ("pv1, pv2, pv3", False)

@@ -113,8 +113,6 @@ def test_piaac_has_a_design_for_each_country(piaac):
 @pytest.mark.parametrize(
     ("changes", "options", "message"),
     [
-        ({}, {"by": None}, "differ in design"),
-        ({}, {"by": "sex"}, "with sex = '0' differ in design"),
         ({"VEMETHODN": 7}, {}, "VEMETHODN is 7"),
         ({"VENREPS": 90}, {}, "VENREPS is 90"),
         ({"VEFAYFAC": np.nan}, {}, "fay is nan"),
@@ -132,6 +130,7 @@ def test_piaac_refusals(piaac, changes, options, message):
         ("pv", "timss2019", "it has 5 plausible values, but 'pv' stands for 3 columns"),
         ("pv1", "pisa2022", "there is no column W_FSTUWT"),
         ("pv1", "timss", "must be one of acs, "),
+        (["pv1", "x"], "timss2019", "would be pooled as plausible values"),
         ("score", "timss2019", "no columns named 'score'"),
     ],
 )
@@ -151,3 +150,19 @@ def test_options_override_the_study(survey):
     same(survey_mean(data, values, study="pisa2022", **zones), survey_mean(data, values, **zones))
     with pytest.raises(EffdfError, match="pv1, pv2, pv3 are its plausible values, list them"):
         survey_mean(data, "pv", **options)
+
+
+def test_a_gap_between_countries_of_different_designs(piaac):
+    data, each = piaac
+    rows = survey_mean(data, "LIT", study="piaac", gap="CNTRYID").to_frame()
+    first, second = (each.loc[rows[side] - 1] for side in "xy")
+    assert list(rows["se"]) == pytest.approx(np.hypot(first["se"].array, second["se"].array))
+    assert rows["design"][0] == "jk1+jk2"
+
+
+@pytest.mark.parametrize(("pattern", "name"), [("PV{}CIL", "CIL"), ("ASMMAT{:02}", "ASMMAT")])
+def test_some_of_the_plausible_values_get_a_note(survey, pattern, name):
+    data, values = with_values(survey("jk2")[0].rename(columns=ICILS), pattern, 5)
+    for some in (values[0], values[:3]):
+        assert f"give --value {name}." in survey_mean(data, some, study="icils").note
+    assert "--value" not in survey_mean(data, name, study="icils").note

@@ -11,6 +11,7 @@ from effdf import EffdfError, __version__
 from effdf.cli.components import components
 from effdf.cli.help import HelpfulCommand, HelpfulGroup
 from effdf.cli.pool import pool
+from effdf.cli.population import population
 from effdf.cli.survey import survey
 from effdf.cli.verify import verify
 from effdf.cli.welch import welch
@@ -45,7 +46,7 @@ def effdf(
     """
 
 
-for command in (components, welch, pool, survey):
+for command in (components, welch, pool, survey, population):
     app.command(cls=HelpfulCommand)(command)
 
 

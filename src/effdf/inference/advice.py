@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.special import betainc
+from scipy.special import betainc, stdtrit
 
 from effdf.components import Components, Floats, Mask
 from effdf.estimators import METHODS
@@ -14,6 +14,7 @@ CHANCE = 0.05
 VERY_FEW_DF = 2
 MOST = 0.8
 SHORTER = 0.02
+SHORTER_THAN_WORKING = 0.05
 _DOMINATED = (
     "One component with few df dominates the variance, so this interval is likely to be too "
     "short; the method {} is safer here."
@@ -27,6 +28,22 @@ ABOVE_COMPLETE = (
     "The df exceed those that complete data would have, so this interval is likely to be too "
     "short; the method barnard_rubin is safer here."
 )
+FEWER_FROM_WEIGHTS = (
+    "The weights and cluster sizes support only {:.1f} df, so this interval is likely to be too "
+    "short; the method working_model uses those df."
+)
+
+
+def is_shorter_than_working(df: Floats, working_df: Floats) -> Mask:
+    """Whether the 95% interval is more than 5% shorter than that of the working model."""
+    ratio = stdtrit(df, 0.975) / stdtrit(working_df, 0.975)
+    return np.asarray(ratio < 1 - SHORTER_THAN_WORKING)
+
+
+def working_model_notes(df: Floats, working_df: Floats) -> dict[str, Mask]:
+    """The note on a short interval in a survey, for each number of df that it gives."""
+    shown = np.where(is_shorter_than_working(df, working_df), np.round(working_df, 1), 0)
+    return {FEWER_FROM_WEIGHTS.format(value): shown == value for value in np.unique(shown) if value}
 
 
 def short_interval_notes(

@@ -1,66 +1,73 @@
-"""From a sampling variance to a result. Plausible values are pooled here, and nowhere else."""
+"""From a sampling variance to a total variance and its df.
 
-from collections.abc import Mapping
-from dataclasses import replace
-from typing import Any
+Plausible values and linking errors are added here, and nowhere else.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from effdf.components import Floats
+from effdf.components import Components, Floats
 from effdf.errors import EffdfError
-from effdf.estimators import METHODS, find_method
+from effdf.estimators import Method
 from effdf.inference.designs import Sampling
-from effdf.inference.imputation import total_variance
-from effdf.inference.result import Result, infer
-
-NOT_ESTIMATED = (
-    "The sampling df were not estimated, as these replicates cannot be split into independent "
-    "components; the conventional df of the design stand in."
-)
+from effdf.inference.spread import magnitude, mean_and_sd
 
 
-def combine(
-    estimates: Floats,
-    sampling: Sampling,
-    design_df: Any,
-    *,
-    method: str,
-    constant: float | None,
-    alternative: str,
-    null: float = 0.0,
-    reasons: Mapping[str, Any] | None = None,
-    notes: Mapping[str, Any] | None = None,
-) -> Result:
-    """Test the mean of `estimates`, which have the plausible values on their last axis."""
-    estimator, M = find_method(method, constant), estimates.shape[-1]
-    if estimator.needs_unit_dfs and M > 1:
-        raise EffdfError(f"the method {method!r} does not apply to plausible values")
-    # A group in few strata must not get the design's df, so it is left without an answer.
-    own = sampling.parts.counted_dfs.sum(axis=-1)
-    unknown = (sampling.explained < 0.5) & ((own == 0) | (2 * own > design_df))
-    if unknown.any():
-        sampling = sampling.whole(unknown, np.asarray(design_df, dtype=float))
-    parts = sampling.parts
-    if estimator.needs_unit_dfs and (sampling.counted & (parts.dfs != 1))[parts.K > 1].any():
-        raise EffdfError(f"the method {method!r} needs components of 1 df, as in jk2 and brr")
+class Addition(NamedTuple):
+    """A variance, weight × sd², that is added to the sampling variance."""
 
-    estimate, se, stages, classical = estimates[..., 0], sampling.se, [parts], None
-    df = np.minimum(estimator.estimate(parts), sampling.limit)
-    if M > 1:
-        classical = total_variance(estimates, se, METHODS["satterthwaite"].estimate(parts))[2]
-        estimate, se, total = total_variance(estimates, se, df)
-        stages, df = [parts, total], estimator.estimate(total)
-    result = infer(
-        estimate,
-        se,
-        df,
-        method=method,
-        alternative=alternative,
-        null=null,
-        stages=tuple(stages),
-        reasons={**(reasons or {}), **sampling.reasons},
-        notes={**(notes or {}), NOT_ESTIMATED: unknown, **sampling.notes},
-        classical=classical,
-    )
-    estimated = ~unknown & ~np.isnan(result.df)
-    return replace(result, plausible_values=M, design_df=design_df, df_estimated=estimated[()])
+    sd: Floats
+    df: float
+    weight: Floats
+
+
+def between_values(estimates: Floats, counts: Floats) -> Addition:
+    """Rubin's (1 + 1/M) B, from the M estimates on the last axis, wherever `counts` is 1."""
+    M = estimates.shape[-1]
+    return Addition(mean_and_sd(estimates)[1], M - 1, (1 + 1 / M) * counts)
+
+
+class Total(NamedTuple):
+    """A sampling variance, and the independent variances that are added to it."""
+
+    sampling: Sampling
+    additions: tuple[Addition, ...] = ()
+
+    def _parts(self, sampling_df: Floats) -> tuple[Components, Floats]:
+        """The components of the total, and the standard deviation that is their unit."""
+        rows = [(self.sampling.se, sampling_df, 1.0), *self.additions]
+        sds, dfs, weights = (
+            np.stack(np.broadcast_arrays(*column), axis=-1) for column in zip(*rows, strict=True)
+        )
+        scale = magnitude(sds)
+        return Components((sds / scale[..., None]) ** 2, dfs, weights), scale
+
+    @property
+    def se(self) -> Floats:
+        if not self.additions:
+            return self.sampling.se
+        parts, scale = self._parts(np.ones(()))
+        return scale * np.sqrt(parts.total)
+
+    def pooled_df(self, method: Method, sampling_df: Floats) -> Floats:
+        """The df of the total, from those of the sampling variance."""
+        return method.estimate(self._parts(sampling_df)[0]) if self.additions else sampling_df
+
+    def df(self, method: Method) -> Floats:
+        """The df of the total, if those of the sampling variance are estimated too."""
+        parts = self.sampling.parts
+        if method.needs_unit_dfs and self.additions:
+            raise EffdfError(
+                "the method 'johnson_rust' does not apply to plausible values or linking errors"
+            )
+        if method.needs_unit_dfs and (self.sampling.counted & (parts.dfs != 1))[parts.K > 1].any():
+            raise EffdfError(
+                "the method 'johnson_rust' needs components of 1 df, as in jk2 and brr"
+            )
+        return self.pooled_df(method, np.minimum(method.estimate(parts), self.sampling.limit))
+
+    def last_stage(self, method: Method) -> Components:
+        """The components from which `method` would take the final df, without any limit."""
+        parts = self.sampling.parts
+        return self._parts(method.estimate(parts))[0] if self.additions else parts

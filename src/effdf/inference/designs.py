@@ -4,7 +4,7 @@ The variance is Σ f_r d_r². A design sets the factors f_r, and says which part
 independent of each other.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any, NamedTuple
@@ -23,6 +23,10 @@ ROUNDING = 1e-14  # a deviation this small, relative to the estimate, is no devi
 NO_VARIATION = "The replicates do not vary, so the sampling variance cannot be estimated."
 MISMATCH = "The strata carry under half of the variance of the replicates."
 PARTLY = "The strata carry under 90% of the variance of the replicates; the df are theirs."
+NOT_ESTIMATED = (
+    "The sampling df were not estimated, as these replicates cannot be split into independent "
+    "components; the conventional df of the design stand in."
+)
 
 
 class Sampling(NamedTuple):
@@ -31,6 +35,7 @@ class Sampling(NamedTuple):
     variance: Floats
     scale: Floats
     limit: Floats  # the df that the components have between them, if they are not independent
+    conventional: Mask  # whether the design's df stand in, for want of components
     squares: Floats
     dfs: Floats
     counted: Mask
@@ -55,16 +60,43 @@ class Sampling(NamedTuple):
 
     @property
     def notes(self) -> Mapping[str, Any]:
-        return {PARTLY: self.explained < 0.9}
+        return {NOT_ESTIMATED: self.conventional, PARTLY: self.explained < 0.9}
 
-    def whole(self, where: Mask, df: Floats) -> "Sampling":
-        """Where the mask holds, take the variance as a single component with these df."""
+    def or_conventional(self, design_df: int) -> "Sampling":
+        """Where the components miss most of the variance, take it whole, with the design's df.
+
+        A group in few strata must not get the design's df, so it is left without an answer.
+        """
+        if not (missed := self.explained < 0.5).any():
+            return self
+        own = self.parts.counted_dfs.sum(axis=-1)
+        where = missed & ((own == 0) | (2 * own > design_df))
         on, first = where[..., None], np.arange(self.squares.shape[-1]) == 0
         return self._replace(
+            conventional=where,
             squares=np.where(on, self.variance[..., None], self.squares),
-            dfs=np.where(on, df[..., None], self.dfs),
+            dfs=np.where(on, design_df, self.dfs),
             counted=np.where(on, first, self.counted),
         )
+
+
+def add_samplings(samples: Sequence[Sampling]) -> Sampling:
+    """The sum of the variances of separate samples, with the components of them all."""
+    if len(samples) == 1:
+        return samples[0]
+    variance, scale = np.array([(s.variance, s.scale) for s in samples]).swapaxes(0, 1)
+    common = magnitude(np.moveaxis(scale * (variance > 0), 0, -1))
+    ratio = (scale * (variance > 0) / common) ** 2
+    squares = [s.squares * r[..., None] for s, r in zip(samples, ratio, strict=True)]
+    return Sampling(
+        (variance * ratio).sum(axis=0),
+        common,
+        np.sum([s.limit for s in samples], axis=0),
+        np.asarray(np.any([s.conventional for s in samples], axis=0)),
+        np.concatenate(squares, axis=-1),
+        np.concatenate([s.dfs for s in samples], axis=-1),
+        np.concatenate([s.counted for s in samples], axis=-1),
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,14 +144,13 @@ class Scheme:
         if self.design == "jk1":
             K = np.maximum(counted.sum(axis=-1, keepdims=True), 2)
             limit, dfs = np.broadcast_to(K[..., 0] - 1.0, scale.shape), (K - 1) / K
-        return Sampling(
-            each.sum(axis=-1), scale, limit, *np.broadcast_arrays(squares, dfs, counted)
-        )
+        components = np.broadcast_arrays(squares, dfs, counted)
+        return Sampling(each.sum(axis=-1), scale, limit, np.zeros(scale.shape, bool), *components)
 
 
-def check_design(design: str, fay: float | None) -> None:
-    if design not in DESIGNS:
-        raise EffdfError(f"design is {design!r}, but must be one of {', '.join(DESIGNS)}")
+def check_design(design: str, fay: float | None, known: Sequence[str] = DESIGNS) -> None:
+    if design not in known:
+        raise EffdfError(f"design is {design!r}, but must be one of {', '.join(known)}")
     if fay is not None and design != "brr":
         raise EffdfError(f"fay applies to the design brr, not to {design}")
     if fay is not None and not (isinstance(fay, Real) and 0 <= fay < 1):

@@ -14,14 +14,16 @@ from scipy.special import stdtr, stdtrit
 from effdf.components import Components, Floats
 from effdf.errors import EffdfError, UndefinedWarning
 from effdf.estimators import METHODS
-from effdf.inference.advice import short_interval_notes
+from effdf.inference.advice import short_interval_notes, working_model_notes
 from effdf.inference.display import Displayed
+from effdf.inference.shares import korn_graubard
 
 if TYPE_CHECKING:
     import pandas as pd
 
 ALTERNATIVES = ("two-sided", "less", "greater")
 DESIGN_FIELDS = ("design", "replicates", "plausible_values", "design_df", "df_estimated")
+SURVEY_FIELDS = ("working_df", "interval", "value")
 
 
 class ConfidenceInterval(NamedTuple):
@@ -67,6 +69,9 @@ class Result(Displayed):
         From the survey functions and `from_replicates`, and otherwise None: the design, the numbers
         of replicates and of plausible values, the conventional df of the design, and whether the
         sampling df were estimated.
+    working_df, interval, value
+        From the survey functions, and otherwise None: the df of the method ``working_model``, the
+        kind of interval (``t`` or ``korn_graubard``), and the variable that the result is about.
     """
 
     estimate: Any
@@ -91,6 +96,9 @@ class Result(Displayed):
     plausible_values: Any = field(default=None, repr=False)
     design_df: Any = field(default=None, repr=False)
     df_estimated: Any = field(default=None, repr=False)
+    working_df: Any = field(default=None, repr=False)
+    interval: str | None = field(default=None, repr=False)
+    value: str | None = field(default=None, repr=False)
 
     @cached_property
     def satterthwaite_df(self) -> Any:
@@ -103,21 +111,28 @@ class Result(Displayed):
 
     @cached_property
     def note(self) -> Any:
-        short = short_interval_notes(self.method, self.df, self.satterthwaite_df, self._stages)
+        if self.working_df is None:
+            short = short_interval_notes(self.method, self.df, self.satterthwaite_df, self._stages)
+        else:
+            short = working_model_notes(self.df, self.working_df)
         notes = {**self._notes, **short}
         defined = ~np.isnan(self.df)
         return join_texts({text: on & defined for text, on in notes.items()}, np.shape(self.df))
 
     def confidence_interval(self, confidence_level: float = 0.95) -> ConfidenceInterval:
-        """The t interval, one-sided if the alternative is."""
+        """The t interval, or the one that `interval` names. It is one-sided if the test is."""
         if not 0 < confidence_level < 1:
             raise EffdfError(f"confidence_level is {confidence_level}, but must be between 0 and 1")
         tail = (1 - confidence_level) / (2 if self.alternative == "two-sided" else 1)
-        margin = -stdtrit(self.df, tail) * self.se
-        unbounded = np.where(np.isnan(margin), np.nan, np.inf)[()]
+        if self.interval == "korn_graubard":
+            low, high = korn_graubard(self.estimate, self.se, self.df, self.n, tail)
+            least, most = 0.0, 1.0
+        else:
+            margin = -stdtrit(self.df, tail) * self.se
+            low, high, least, most = self.estimate - margin, self.estimate + margin, -np.inf, np.inf
         return ConfidenceInterval(
-            -unbounded if self.alternative == "less" else self.estimate - margin,
-            unbounded if self.alternative == "greater" else self.estimate + margin,
+            np.minimum(low, least) if self.alternative == "less" else low,
+            np.maximum(high, most) if self.alternative == "greater" else high,
         )
 
     def to_frame(self, confidence_level: float = 0.95) -> "pd.DataFrame":
@@ -132,10 +147,9 @@ class Result(Displayed):
             **{"ci_low": low, "ci_high": high, "statistic": self.statistic, "pvalue": self.pvalue},
             "method": self.method,
             **{name: getattr(self, name) for name in ("satterthwaite_df", "reason", "note")},
-            **(
-                {} if self.design is None else {name: getattr(self, name) for name in DESIGN_FIELDS}
-            ),
         }
+        for fields, first in [(DESIGN_FIELDS, self.design), (SURVEY_FIELDS, self.value)]:
+            columns |= {} if first is None else {name: getattr(self, name) for name in fields}
         if (self.alternative, self.null) != ("two-sided", 0):
             columns |= {"alternative": self.alternative, "null": self.null}
         shape = np.shape(self.df)
@@ -182,7 +196,7 @@ def infer(
             first[text], undefined = new, undefined | new
             _warn(f"{text} The df and the p-value are NaN.")
     se, df = np.where(undefined, np.nan, se), np.where(undefined, np.nan, df)
-    t = (estimate - null) / se
+    t = (estimate - null) / np.where(se > 0, se, np.nan)
     tail = {"two-sided": -np.abs(t), "less": t, "greater": -t}[alternative]
     pvalue = stdtr(df, tail) * (2 if alternative == "two-sided" else 1)
     return Result(

@@ -1,137 +1,168 @@
-"""Running a statistic under a design, group by group, and gathering one result."""
+"""Running a statistic under a design, group by group."""
 
-from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import reduce
-from typing import Any
+from itertools import combinations
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from effdf.components import Floats, as_finite
-from effdf.estimators import find_method
-from effdf.inference.combine import combine
-from effdf.inference.designs import Codes, Sampling, Scheme
-from effdf.inference.result import Result
-from effdf.survey.columns import Names, as_names
-from effdf.survey.design import Design
-from effdf.survey.records import Group, make_survey
+from effdf.components import Floats
+from effdf.errors import EffdfError
+from effdf.inference.designs import Codes, Sampling, add_samplings
+from effdf.survey.columns import complete, listing, require
+from effdf.survey.grouping import categories, group_rows, split_rows
+from effdf.survey.question import Question
 from effdf.survey.replicates import Layout
-from effdf.survey.statistics import Estimates, Sample, Statistic, difference
+from effdf.survey.samples import NO_RECORD, Samples
+from effdf.survey.statistics import Estimates, Records, Statistic, difference, over_imputations
+from effdf.survey.working_model import WorkingModel, working_df
 
-FIRST_PV = "The sampling variance is that of the first plausible value alone."
-
-
-def _estimate(
-    statistic: Statistic, values: Sequence[Floats], weight: Floats, group: Group
-) -> Estimates:
-    def side(rows: Codes) -> Estimates:
-        own = np.array([column[rows] for column in values])
-        found = statistic(Sample(own, weight[rows], rows, group.replicates))
-        if reason := group.replicates.cannot_vary(rows):
-            return found._replace(deviations=None, reason=reason)
-        return found
-
-    if not all(map(len, group.sides)):
-        who = "One side of the gap" if len(group.rows) else "The group"
-        return Estimates(np.array(np.nan), None, f"{who} has no complete record.")
-    return reduce(difference, map(side, group.sides))
+ORIGINAL = "Imputation 0 has missing values, so it was taken as the original data and left out."
 
 
-def _sampling(
-    found: Sequence[Estimates], layouts: Sequence[Layout], terms: int, values: int
-) -> Sampling:
-    """Over (group, term). Groups of one scheme are taken together, and the rest are padded."""
-    shape, K = (len(found), terms), max(len(layout.units) for layout in layouts)
-    wide = (*shape, K)
-    whole = Sampling(
-        np.zeros(shape),
-        np.ones(shape),
-        np.ones(shape),
-        np.zeros(wide),
-        np.ones(wide),
-        np.zeros(wide, bool),
+class Subject(NamedTuple):
+    """What is to be estimated."""
+
+    name: str
+    values: Sequence[Floats]  # the column, or its plausible values
+    rows: Codes  # the complete records
+    statistic: Statistic
+    terms: pd.Index | None = None  # the names of its estimates, if they are known beforehand
+    notes: Sequence[str] = ()
+    interval: str | None = None  # for a share, the default interval; otherwise None
+    is_linear: bool = True
+
+
+class Finding(NamedTuple):
+    """The outcome for one group, or for one gap within it, before any df are chosen."""
+
+    sides: list[Floats]  # the estimates on each side, over (term, plausible value)
+    sizes: list[int]
+    layouts: list[Layout]  # for each sample that holds any of the records
+    separate: bool  # whether it is a gap whose sides share no sample
+    reason: str
+    terms: Sequence[Any] | None
+    sampling: Sampling | None = None  # None if there is a reason
+    working_df: Floats | float = np.nan
+
+
+class Findings(NamedTuple):
+    rows: list[Finding]  # for each group, for each pair
+    groups: pd.Index | None
+    pairs: list[tuple[Any, ...]]  # the labels on the sides of each gap; one empty one if no gap
+    plausible_values: int
+    first_pv: bool
+    notes: list[str]
+
+
+def complete_rows(samples: Samples, names: Sequence[str], question: Question) -> Codes:
+    """The records that have all these columns, and those of the question, sample by sample."""
+    names = [*names, *question.keys]
+    require(samples.frame, names)
+    rows = np.flatnonzero((samples.sample >= 0) & complete(samples.frame, names))
+    if not len(rows):
+        raise EffdfError(NO_RECORD)
+    if len(samples.parts) == 1:
+        return rows
+    return np.concatenate(split_rows(rows, samples.sample[rows], len(samples.parts)))
+
+
+def _imputations(samples: Samples, subject: Subject) -> tuple[Codes | None, int, Codes]:
+    """Each row's imputation, their number, and the rows without any of the original data."""
+    if (name := samples.options.imputation) is None:
+        return None, 1, subject.rows
+    if len(subject.values) > 1:
+        raise EffdfError("give imputation or several plausible values, but not both")
+    codes, labels = pd.factorize(samples.frame[name], sort=True)
+    sizes = np.bincount(codes[subject.rows], minlength=len(labels))
+    original = int(str(labels[0]) in ("0", "0.0") and sizes[0] < sizes[1:].min())
+    return codes - original, len(labels) - original, subject.rows[codes[subject.rows] >= original]
+
+
+def _working_model(samples: Samples, question: Question, rows: Codes) -> WorkingModel:
+    if (name := question.cluster) is None:
+        return WorkingModel(question.icc, None)
+    require(samples.frame, [name])
+    if samples.options.design in ("taylor", "jkn") and not (
+        samples.options.psu or samples.options.replicates
+    ):
+        raise EffdfError(f"without psu each record is sampled by itself: give {name} as psu")
+    codes = pd.factorize(samples.frame[name])[0]
+    if blank := (codes[rows] < 0).sum():
+        raise EffdfError(f"the cluster {name} is missing in {blank} of the records used")
+    return WorkingModel(question.icc, codes)
+
+
+def _find(
+    samples: Samples, subject: Subject, sides: list[list[Codes]], model: WorkingModel
+) -> Finding:
+    """`sides` has the rows on each side of a gap, or else all of them, by imputation."""
+    rows = np.concatenate([part for side in sides for part in side])
+    stack, whole = samples.stack(rows), "One side of the gap" if len(rows) else "The group"
+
+    def estimate(own: Codes) -> Estimates:
+        if not len(own):
+            return Estimates(np.full((1, 1), np.nan), None, f"{whole} has no complete record.")
+        values = np.array([column[own] for column in subject.values])
+        found = subject.statistic(Records(values, samples.weight[own], own, stack))
+        reason = stack.cannot_vary(own)
+        return found._replace(deviations=None, reason=reason) if reason else found
+
+    each = [over_imputations(list(map(estimate, side))) for side in sides]
+    found = reduce(difference, each)
+    layouts = [stack.parts[s].layout(rows[at]) for s, at in stack.split(rows).items()]
+    held = [set(stack.split(side[0])) for side in sides if len(side[0])]
+    finding = Finding(
+        [one.full for one in each],
+        [round(sum(map(len, side)) / len(side)) for side in sides],
+        layouts,
+        len(held) == 2 and held[0].isdisjoint(held[1]),
+        found.reason,
+        found.terms,
     )
-    batches: dict[Scheme, dict[int, Floats]] = defaultdict(dict)
-    for g, (estimates, layout) in enumerate(zip(found, layouts, strict=True)):
-        if estimates.deviations is not None:
-            batches[layout.scheme][g] = estimates.deviations[:, :values]
-    for scheme, batch in batches.items():
-        units = np.array([layouts[g].units for g in batch])[:, None]
-        part = scheme.sampling(np.array([*batch.values()]), units)
-        for target, field in zip(whole, part, strict=True):
-            place: Any = ([*batch], *map(slice, field.shape[1:]))
-            target[place] = field
-    return whole
+    if found.deviations is None or found.linear is None:
+        return finding
+    deviations = found.deviations[:, : 1 if samples.options.first_pv else None]
+    parts = [
+        layout.scheme.sampling(deviations[..., place], layout.units).or_conventional(
+            layout.design_df
+        )
+        for layout, place in zip(layouts, stack.places.values(), strict=True)
+    ]
+    linear = found.linear.weighted(np.concatenate([layout.scheme.factors for layout in layouts]))
+    dfs = working_df(linear, stack.moved(linear, model))
+    return finding._replace(sampling=add_samplings(parts), working_df=dfs)
 
 
-def _index(groups: pd.Index | None, terms: pd.Index | None) -> pd.Index | None:
-    if groups is None or terms is None:
-        return terms if groups is None else groups
-    table = groups.repeat(len(terms)).to_frame(index=False)
-    table = table.rename(columns={terms.name: f"by_{terms.name}"})
-    table[terms.name] = terms[np.tile(np.arange(len(terms)), len(groups))]
-    return pd.MultiIndex.from_frame(table)
+def analyse(samples: Samples, subject: Subject, question: Question) -> Findings:
+    """Estimate in each group, with all that any method needs for its df."""
+    imputation, M, rows = _imputations(samples, subject)
+    model = _working_model(samples, question, rows)
+    keys = question.keys[: None if question.gap is None else -1]
+    index, groups = group_rows(samples.frame, keys, rows)
+    side, labels, pairs = None, list[Any](), list[tuple[int, ...]]([(0,)])
+    if question.gap is not None:
+        side, labels = categories(samples.frame[question.gap], rows)
+        if not (pairs := list(combinations(range(len(labels)), 2))):
+            raise EffdfError(
+                f"column {question.gap} needs two labels or more, but has only {listing(labels)}"
+            )
 
+    def divide(own: Codes, codes: Codes | None, count: int) -> list[Codes]:
+        return [own] if codes is None else split_rows(own, codes[own], count)
 
-def analyse(
-    frame: pd.DataFrame,
-    values: Names,
-    statistic: Statistic,
-    used: Sequence[str] = (),
-    terms: pd.Index | None = None,
-    /,
-    *,
-    by: Names | None = None,
-    gap: str | None = None,
-    method: str = "matched",
-    constant: float | None = None,
-    alternative: str = "two-sided",
-    **stated: Any,
-) -> Result:
-    """`used` are the other columns that the statistic reads, and `terms` name its estimates."""
-    find_method(method, constant)
-    design = Design(**stated)
-    design, names = design.resolve(list(frame)), design.values(values, list(frame))
-    survey = make_survey(frame, design, [*names, *used], as_names(by), gap)
-    scores, groups = [as_finite(name, frame[name]) for name in names], survey.groups
-    found = [_estimate(statistic, scores, survey.weight, group) for group in groups]
-    layouts = [group.replicates.layout(group.rows) for group in groups]
-
-    if terms is None and (named := next((one.terms for one in found if one.terms), None)):
-        terms = pd.Index(named, name="term", tupleize_cols=False)
-    T, M, index = 1 if terms is None else len(terms), len(names), _index(survey.keys, terms)
-
-    def rows(array: Any) -> Any:
-        """From (group, term, …) to the rows of the result."""
-        flat = np.reshape(array, (len(groups) * T, *np.shape(array)[2:]))
-        return flat[0] if index is None else flat
-
-    def each(entries: Sequence[Any]) -> Any:
-        return rows(np.repeat(np.array(entries)[:, None], T, axis=1))
-
-    reasons = dict.fromkeys(one.reason for one in found if one.reason)
-    notes = dict.fromkeys(text for group in groups for text in group.replicates.notes)
-    first = bool(design.first_pv) and M > 1
-    result = combine(
-        rows([np.broadcast_to(one.full, (T, M)) for one in found]),
-        Sampling(*map(rows, _sampling(found, layouts, T, 1 if first else M))),
-        each([layout.design_df for layout in layouts]),
-        method=method,
-        constant=constant,
-        alternative=alternative,
-        reasons={text: each([one.reason == text for one in found]) for text in reasons},
-        notes={text: each([g.replicates.notes.get(text, False) for g in groups]) for text in notes}
-        | {FIRST_PV: first},
-    )
-    sizes = [each([len(g.sides[s]) for g in groups]) for s in range(len(survey.labels))]
-    sides = dict(zip(("x", "y", "n_x", "n_y"), [*survey.labels, *sizes], strict=False))
-    return replace(
-        result,
-        groups=index,
-        n=each([len(group.rows) for group in groups]),
-        gap=sides or None,
-        design=each([layout.scheme.design for layout in layouts]),
-        replicates=each([group.replicates.count for group in groups]),
+    found = []
+    for group in groups:
+        sides = [divide(own, imputation, M) for own in divide(group, side, len(labels))]
+        found += [_find(samples, subject, [sides[s] for s in pair], model) for pair in pairs]
+    M *= len(subject.values)
+    return Findings(
+        found,
+        index,
+        [tuple(labels[s] for s in pair if labels) for pair in pairs],
+        M,
+        bool(samples.options.first_pv) and M > 1,
+        [ORIGINAL] * (len(rows) < len(subject.rows)),
     )

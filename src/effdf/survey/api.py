@@ -1,93 +1,75 @@
-"""The survey functions. Each pairs one statistic with the same options for the design."""
+"""The survey functions. Each states a `SurveyDesign`, and runs one statistic on it."""
 
-from collections.abc import Callable
-from typing import Any, TypedDict, Unpack
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import fields
+from typing import Any
 
-import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from effdf.components import Floats, as_finite, as_floats, refuse
+from effdf.components import Floats
 from effdf.errors import EffdfError
 from effdf.inference.result import Result
-from effdf.survey import statistics
-from effdf.survey.analysis import analyse
 from effdf.survey.columns import Names, as_names
-from effdf.survey.records import as_frame, require
+from effdf.survey.design import SurveyDesign
+from effdf.survey.options import DesignOptions
+from effdf.survey.question import Question, pick
+from effdf.survey.samples import resolved
+from effdf.survey.scores import score_columns
+from effdf.survey.working_model import ICC
+
+_OF_DESIGN = {field.name for field in fields(DesignOptions)}
 
 
-class Options(TypedDict, total=False):
-    """The keywords of every survey function, which `survey_mean` describes."""
-
-    study: str | None
-    weight: str | None
-    zone: str | None
-    unit: str | None
-    per_zone: int | None
-    replicates: Names | None
-    factors: bool | None
-    design: str | None
-    fay: float | None
-    scale: ArrayLike | None
-    first_pv: bool | None
-    by: Names | None
-    gap: str | None
-    method: str
-    constant: float | None
-    alternative: str
+def _run(
+    statistic: Callable[..., Result], arguments: Mapping[str, Any], used: Sequence[str] = ()
+) -> Result:
+    """Check the design on the records and the groups that the statistic will use, and run it."""
+    asked = {name: value for name, value in arguments.items() if name not in _OF_DESIGN}
+    stated = {name: value for name, value in arguments.items() if name in _OF_DESIGN}
+    data, keys = asked.pop("data"), pick(Question, asked).keys
+    names = list(resolved(data, DesignOptions(**stated))[0])
+    scores = score_columns(asked["values"], names, stated["study"])
+    design = SurveyDesign(data, **stated, require=[*scores, *used], check_by=keys)
+    return statistic(design, **asked)
 
 
-def survey_mean(data: Any, values: Names, **options: Unpack[Options]) -> Result:
+def survey_mean(
+    data: Any,
+    values: Names,
+    *,
+    study: str | None = None,
+    weight: str | None = None,
+    strata: str | None = None,
+    psu: str | None = None,
+    lonely: str | None = None,
+    zone: str | None = None,
+    unit: str | None = None,
+    per_zone: int | None = None,
+    replicates: Names | None = None,
+    factors: bool | None = None,
+    blank_as_zero: bool = False,
+    design: str | None = None,
+    fay: float | None = None,
+    scale: ArrayLike | None = None,
+    independent: Names | None = None,
+    imputation: str | None = None,
+    first_pv: bool | None = None,
+    by: Names | None = None,
+    gap: str | None = None,
+    link_error: ArrayLike | None = None,
+    method: str = "matched",
+    constant: float | None = None,
+    df: float | str | None = None,
+    icc: float = ICC,
+    cluster: str | None = None,
+    alternative: str = "two-sided",
+    null: float = 0.0,
+    interval: str | None = None,
+) -> Result:
     """A weighted mean, or the gap between two, with its design-based standard error and df.
 
-    Give a `study`; or `weight` with `zone` and `unit`; or `weight` with `replicates` and their
-    `design`. Only the strata in which a group has records count towards its df.
-
-    Parameters
-    ----------
-    data : DataFrame, or mapping of names to lists or arrays
-        One row per person. A row with a missing entry in any column used is left out.
-    values : str or list of str
-        The column to average, or the columns of its plausible values. With `study`, the name of a
-        score stands for those: ``ASMMAT`` for ASMMAT01 to 05, or ``MATH`` for PV1MATH and the
-        rest. Each stratum's component is averaged over them, and the result is combined with
-        their spread as in `pool`.
-    study : str, optional
-        Such as ``timss2019`` or ``pisa2022``. It sets those options below that are not given.
-    weight : str
-        The column of full-sample weights.
-    zone, unit : str
-        The columns of jackknife zones, and of the unit within the zone: 0 and 1, or 1 and 2. A
-        zone's replicate doubles the weight of the higher unit and drops the lower.
-    per_zone : {1, 2}, default 1
-        With 2, each zone also has the opposite replicate, as in TIMSS since 2015.
-    replicates : str or list of str
-        The columns of replicate weights, or the prefix that precedes their numbers.
-    factors : bool, optional
-        Whether those columns are factors of the full weight. By default, they are taken as such
-        if they average 1 and not the full weight, and the result's `note` says so.
-    design : {"jk2", "jk1", "jkn", "brr", "sdr", "bootstrap"}, optional
-        As for `from_replicates`. It is checked against the replicate weights in each group.
-        Without it or `fay`, only the weights of a paired jackknife are accepted.
-    fay : float, optional
-        Fay's factor, which implies ``brr``.
-    scale : float or array_like, optional
-        Replaces the design's factor for every replicate, or for each.
-    first_pv : bool, default False
-        Take the sampling variance from the first plausible value alone.
-    by : str or list of str, optional
-        Columns that define subgroups.
-    gap : str, optional
-        A column with two labels. The estimate is that of the label which sorts first, minus that
-        of the other, and the difference is taken within each replicate.
-    method, constant, alternative
-        As for `jackknife`.
-
-    Returns
-    -------
-    Result
-        With `by`, its fields are arrays in the order of its `groups`. A group whose replicates
-        cannot vary has NaN for se and df, and a `reason`.
+    `SurveyDesign` describes the keywords up to `first_pv`, and `SurveyDesign.mean` the others.
 
     Examples
     --------
@@ -96,24 +78,48 @@ def survey_mean(data: Any, values: Names, **options: Unpack[Options]) -> Result:
     >>> print(f"{result.estimate:.0f} {result.se:.4f} {result.df:.4f}")
     5 0.8165 3.4351
     """
-    return analyse(as_frame(data), values, statistics.mean, **options)
+    return _run(SurveyDesign.mean, locals())
 
 
 def survey_share(
-    data: Any, values: Names, at_least: ArrayLike, **options: Unpack[Options]
+    data: Any,
+    values: Names | None = None,
+    at_least: ArrayLike | None = None,
+    *,
+    shares: str | None = None,
+    study: str | None = None,
+    weight: str | None = None,
+    strata: str | None = None,
+    psu: str | None = None,
+    lonely: str | None = None,
+    zone: str | None = None,
+    unit: str | None = None,
+    per_zone: int | None = None,
+    replicates: Names | None = None,
+    factors: bool | None = None,
+    blank_as_zero: bool = False,
+    design: str | None = None,
+    fay: float | None = None,
+    scale: ArrayLike | None = None,
+    independent: Names | None = None,
+    imputation: str | None = None,
+    first_pv: bool | None = None,
+    by: Names | None = None,
+    gap: str | None = None,
+    link_error: ArrayLike | None = None,
+    method: str = "matched",
+    constant: float | None = None,
+    df: float | str | None = None,
+    icc: float = ICC,
+    cluster: str | None = None,
+    alternative: str = "two-sided",
+    null: float = 0.0,
+    interval: str | None = None,
 ) -> Result:
-    """The weighted share of records at or above a cut point, as a fraction.
+    """The weighted share at or above a cut point, or that of each label, as a fraction.
 
-    Parameters
-    ----------
-    at_least : float or array_like
-        The cut point. With several, the result has a row for each.
-    data, values, **options
-        As for `survey_mean`. The share is found for each plausible value, and those are pooled.
-
-    Notes
-    -----
-    The interval is symmetric, so for a share near 0 or 1 it can pass those bounds.
+    `SurveyDesign` and `SurveyDesign.share` describe the keywords. A column of labels may be given
+    as `values` or, as in the command, as `shares`.
 
     Examples
     --------
@@ -121,30 +127,49 @@ def survey_share(
     >>> survey_share(data, "y", [5, 8], weight="w", zone="zone", unit="half").estimate.round(3)
     array([0.5  , 0.167])
     """
-    cuts = as_floats("at_least", at_least)
-    if cuts.ndim > 1 or not cuts.size:
-        raise EffdfError("at_least must be one cut point, or a list of them")
-    refuse("at_least", cuts, ~np.isfinite(cuts), "finite")
-    terms = pd.Index(cuts, name="at_least") if cuts.ndim else None
-    return analyse(as_frame(data), values, statistics.shares(cuts.ravel()), (), terms, **options)
+    arguments = {name: value for name, value in locals().items() if name != "shares"}
+    if shares is not None and not (values is None and at_least is None):
+        raise EffdfError("give shares, or values with at_least, but not both")
+    return _run(SurveyDesign.share, arguments | {"values": values if shares is None else shares})
 
 
 def survey_regression(
-    data: Any, values: Names, predictors: Names, **options: Unpack[Options]
+    data: Any,
+    values: Names,
+    predictors: Names | None = None,
+    *,
+    categorical: Names | None = None,
+    study: str | None = None,
+    weight: str | None = None,
+    strata: str | None = None,
+    psu: str | None = None,
+    lonely: str | None = None,
+    zone: str | None = None,
+    unit: str | None = None,
+    per_zone: int | None = None,
+    replicates: Names | None = None,
+    factors: bool | None = None,
+    blank_as_zero: bool = False,
+    design: str | None = None,
+    fay: float | None = None,
+    scale: ArrayLike | None = None,
+    independent: Names | None = None,
+    imputation: str | None = None,
+    first_pv: bool | None = None,
+    by: Names | None = None,
+    gap: str | None = None,
+    link_error: ArrayLike | None = None,
+    method: str = "matched",
+    constant: float | None = None,
+    df: float | str | None = None,
+    icc: float = ICC,
+    cluster: str | None = None,
+    alternative: str = "two-sided",
+    null: float = 0.0,
 ) -> Result:
     """Weighted linear regression, with a standard error and df for each coefficient.
 
-    Parameters
-    ----------
-    predictors : str or list of str
-        Columns of numbers. Give a category as columns of 0 and 1, with one level left out.
-    data, values, **options
-        As for `survey_mean`.
-
-    Returns
-    -------
-    Result
-        A row for each ``term``, the intercept first.
+    `SurveyDesign` and `SurveyDesign.regression` describe the keywords.
 
     Examples
     --------
@@ -153,15 +178,7 @@ def survey_regression(
     >>> result.estimate.round(3)
     array([4.333, 1.333])
     """
-    frame, names = as_frame(data), as_names(predictors)
-    if not names or len(set(names)) < len(names):
-        raise EffdfError("predictors must name one column or several different ones")
-    if not set(names).isdisjoint(as_names(values)):
-        raise EffdfError("the score cannot be among its own predictors")
-    require(frame, names)
-    statistic = statistics.regression([as_finite(name, frame[name]) for name in names])
-    terms = pd.Index(["intercept", *names], name="term")
-    return analyse(frame, values, statistic, names, terms, **options)
+    return _run(SurveyDesign.regression, locals(), as_names(predictors) + as_names(categorical))
 
 
 def survey_statistic(
@@ -170,25 +187,37 @@ def survey_statistic(
     function: Callable[[pd.DataFrame, Floats], Any],
     *,
     columns: Names | None = None,
-    **options: Unpack[Options],
+    study: str | None = None,
+    weight: str | None = None,
+    strata: str | None = None,
+    psu: str | None = None,
+    lonely: str | None = None,
+    zone: str | None = None,
+    unit: str | None = None,
+    per_zone: int | None = None,
+    replicates: Names | None = None,
+    factors: bool | None = None,
+    blank_as_zero: bool = False,
+    design: str | None = None,
+    fay: float | None = None,
+    scale: ArrayLike | None = None,
+    independent: Names | None = None,
+    imputation: str | None = None,
+    first_pv: bool | None = None,
+    by: Names | None = None,
+    gap: str | None = None,
+    link_error: ArrayLike | None = None,
+    method: str = "matched",
+    constant: float | None = None,
+    df: float | str | None = None,
+    icc: float = ICC,
+    cluster: str | None = None,
+    alternative: str = "two-sided",
+    null: float = 0.0,
 ) -> Result:
     """Any function of the records and their weights, with its standard error and df.
 
-    Parameters
-    ----------
-    function : callable
-        ``function(records, weights)`` gives a number; or an array, dict or Series, for a row for
-        each ``term``. `records` is a DataFrame of one group's complete records, with the score or
-        one of its plausible values in the column ``value``. `weights` is an array: the full
-        weights, and then each replicate's, which can be 0 and in some surveys negative.
-    columns : str or list of str, optional
-        The other columns that `records` is to have.
-    data, values, **options
-        As for `survey_mean`.
-
-    Notes
-    -----
-    A jackknife is unreliable for a statistic that is not smooth, such as a percentile.
+    `SurveyDesign` and `SurveyDesign.statistic` describe the keywords.
 
     Examples
     --------
@@ -199,13 +228,4 @@ def survey_statistic(
     >>> print(f"{result.estimate:.0f} {result.se**2:.0f}")
     30 24
     """
-    frame, names = as_frame(data), list(dict.fromkeys(as_names(columns)))
-    if not callable(function):
-        raise EffdfError(f"function is {function!r}, but must be a function of records and weights")
-    if "value" in names:
-        raise EffdfError(
-            "columns cannot include 'value', which is the name of the score: rename it"
-        )
-    require(frame, names)
-    statistic = statistics.any_function(function, frame[names])
-    return analyse(frame, values, statistic, names, **options)
+    return _run(SurveyDesign.statistic, locals(), as_names(columns))

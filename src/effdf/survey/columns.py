@@ -1,10 +1,15 @@
 """Finding a survey's columns among the names in a table."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise
 from typing import Any
 
+import numpy as np
+import pandas as pd
+
+from effdf.components import Mask
 from effdf.errors import EffdfError
 from effdf.names import loose
 
@@ -19,13 +24,39 @@ def brief(names: Sequence[str]) -> str:
     return ", ".join(names) if len(names) < 4 else f"{names[0]} to {names[-1]}"
 
 
+def label_text(label: Any) -> str:
+    """A whole number is written without a decimal point, even if it is stored as a float."""
+    return str(int(label) if isinstance(label, float) and label.is_integer() else label)
+
+
+def listing(labels: Iterable[Any], most: int = 6) -> str:
+    """The first few labels, for a message."""
+    texts = list(map(label_text, labels))
+    return ", ".join(texts[:most]) + (f" and {len(texts) - most} more" if texts[most:] else "")
+
+
+def require(frame: pd.DataFrame, names: Sequence[Any]) -> None:
+    counts = Counter(frame.columns)
+    for name in names:
+        if counts[name] != 1:
+            raise EffdfError(f"data has {counts[name] or 'no'} columns named {name!r}")
+
+
+def complete(frame: pd.DataFrame, names: Sequence[Any]) -> Mask:
+    """The rows that have an entry in each of these columns."""
+    found = np.ones(len(frame), dtype=bool)
+    for name in dict.fromkeys(names):
+        found &= frame[name].notna().to_numpy()
+    return found
+
+
 def spelling(name: str, names: Sequence[Any]) -> str | None:
     """The column of this name; failing that, the one that is loosely so named."""
     alike = [other for other in names if loose(other) == loose(name)]
     return name if name in names else alike[0] if len(alike) == 1 else None
 
 
-def _numbers(before: str, after: str, names: Iterable[Any]) -> dict[str, int]:
+def numbers_between(before: str, after: str, names: Iterable[Any]) -> dict[str, int]:
     """The names that are a number between two texts, in order.
 
     Loose spellings count if there is no exact one, or if they complete a run of numbers.
@@ -44,7 +75,7 @@ def _numbers(before: str, after: str, names: Iterable[Any]) -> dict[str, int]:
 
 def numbered(prefix: str, names: Iterable[Any]) -> list[str]:
     """The names that are `prefix` and a number, in the order of the numbers."""
-    return list(_numbers(prefix, "", names))
+    return list(numbers_between(prefix, "", names))
 
 
 def replicate_columns(prefix: str, names: Sequence[Any], weight: str) -> list[str]:
@@ -53,7 +84,7 @@ def replicate_columns(prefix: str, names: Sequence[Any], weight: str) -> list[st
     columns, stem = numbered(prefix, others), prefix.rstrip("0123456789")
     if not columns:
         raise EffdfError(f"replicates is {prefix!r}, but no column is named so with a number")
-    family = _numbers(stem, "", others)
+    family = numbers_between(stem, "", others)
     taken = {family.get(name, -2) for name in columns}
     left = [name for name in family if name not in columns]
     if stem != prefix and any({family[name] - 1, family[name] + 1} & taken for name in left):
@@ -62,10 +93,3 @@ def replicate_columns(prefix: str, names: Sequence[Any], weight: str) -> list[st
             f"{len(left)} columns, {brief(left)}: give the prefix {stem!r}, or list the columns"
         )
     return columns
-
-
-def plausible_columns(name: str, names: Sequence[Any]) -> list[str]:
-    """The plausible values of a score, as in ASMMAT01, PV1MATH or PVLIT1."""
-    score = re.sub("^PV", "", name, flags=re.IGNORECASE)
-    forms = [("PV", score), (f"PV{score}", ""), (name, "")]
-    return next((list(found) for form in forms if (found := _numbers(*form, names))), [])

@@ -1,133 +1,279 @@
-"""What a user states about a survey's design, completed from its study and a table's columns."""
+"""A survey's design, stated and checked once, on which any statistic runs."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
+import pandas as pd
 from numpy.typing import ArrayLike
 
-from effdf.errors import EffdfError
-from effdf.inference.designs import check_design
-from effdf.survey.columns import (
-    Names,
-    as_names,
-    brief,
-    plausible_columns,
-    replicate_columns,
-    spelling,
-)
-from effdf.survey.studies import Described, find_study
+from effdf.components import Floats
+from effdf.inference.result import Result
+from effdf.survey import subjects
+from effdf.survey.columns import Names, as_names
+from effdf.survey.conclusion import Outcome
+from effdf.survey.options import DesignOptions
+from effdf.survey.question import Question, pick
+from effdf.survey.samples import make_samples, resolved
+from effdf.survey.units import Units
+from effdf.survey.working_model import ICC
 
 
-@dataclass(frozen=True)
-class Design:
-    """The options of `survey_mean` that describe the design. None stands for "not stated"."""
+class SurveyDesign:
+    """A survey's records and their design, on which any statistic runs.
 
-    study: str | None = None
-    weight: str | None = None
-    zone: str | None = None
-    unit: str | None = None
-    per_zone: int | None = None
-    replicates: Names | None = None
-    factors: bool | None = None
-    design: str | None = None
-    fay: float | None = None
-    scale: ArrayLike | None = None
-    first_pv: bool | None = None
-    described: Described | None = None
-    most_zones: int | None = None
+    Give a `study`, or give `weight` with one of these: `strata` and `psu`; `zone` and `unit`;
+    `replicates` and their `design`. The design is checked here, and not again.
 
-    def resolve(self, names: Sequence[Any]) -> "Design":
-        """Fill in the study's conventions, check the whole, and list the replicate weights."""
-        design = self if self.study is None else self._with_study(self.study, names)
-        zoning = (design.zone is not None) + (design.unit is not None)
-        if design.weight is None:
-            raise EffdfError("give the column of full-sample weights as weight, or give a study")
-        if zoning != (2 if design.replicates is None else 0):
-            raise EffdfError("give either zone and unit, or replicates")
-        if zoning and design.fay is not None:
-            raise EffdfError("fay applies to replicate weights, not to zones")
-        if zoning and design.factors is not None:
-            raise EffdfError("factors applies to replicate weights, not to zones")
-        name = design.design
-        if name is None:
-            name = "jk2" if zoning else None if design.fay is None else "brr"
-        if name is not None:
-            check_design(name, design.fay)
-        if zoning and name != "jk2":
-            raise EffdfError(f"zones and units make the design jk2; {name} needs replicate weights")
-        if design.per_zone not in ((None, 1, 2) if name == "jk2" else (None, 1)):
-            raise EffdfError(f"per_zone is {design.per_zone}, but must be 1, or 2 in a jk2 design")
-        columns = None if zoning else as_names(design.replicates)
-        if isinstance(design.replicates, str):
-            columns = replicate_columns(design.replicates, names, design.weight)
-        if columns is not None and not 0 < len(columns) == len({*columns} - {design.weight}):
-            raise EffdfError("replicates must name different columns, and not the full weight")
-        return replace(design, design=name, replicates=columns)
+    Parameters
+    ----------
+    data : DataFrame, or mapping of names to lists or arrays
+        One row for each record. A list or dict of DataFrames holds separate samples, and the
+        column ``file`` then has each one's number or key.
+    study : str, optional
+        Such as ``timss2019`` or ``pisa2022``. It sets those options below that are not given, and
+        makes each country a separate sample.
+    weight : str
+        The column of full-sample weights.
+    strata, psu : str, optional
+        The columns of strata and of primary sampling units (PSUs), which are numbered within their
+        strata. Without `strata` there is one stratum; without `psu`, each record is a PSU.
+    lonely : {"adjust", "certainty"}, optional
+        How to treat a stratum with one PSU, which is otherwise refused: compare the PSU with the
+        overall mean, or let it add no variance.
+    zone, unit : str, optional
+        The columns of jackknife zones, and of the unit within the zone: 0 and 1, or 1 and 2. A
+        zone's replicate doubles the weight of the higher unit and drops the lower.
+    per_zone : {1, 2}, default 1
+        With 2, each zone also has the opposite replicate, as in TIMSS since 2015.
+    replicates : str or list of str, optional
+        The columns of replicate weights, or the prefix that precedes their numbers.
+    factors : bool, optional
+        Whether those columns are factors of the full weight. By default, they are taken as such
+        if they average 1 and not the full weight, and the result's `note` says so.
+    blank_as_zero : bool, default False
+        Read a missing replicate weight as 0. A record that has none at all is still left out.
+    design : str, optional
+        With strata and PSUs, ``taylor`` (linearisation, the default) or ``jkn``. With replicate
+        weights, a design of `from_replicates`; without it or `fay`, they must be those of ``jk2``.
+    fay : float, optional
+        Fay's factor, which implies ``brr``.
+    scale : float or array_like, optional
+        Replaces the design's factor for every replicate, or for each.
+    independent : str or list of str, optional
+        Columns whose labels are separate samples, each with its own replicates and df. They add
+        to a study's countries; an empty list makes those one sample.
+    imputation : str, optional
+        The column that numbers stacked imputations, which are then pooled as plausible values are.
+    first_pv : bool, default False
+        Take the sampling variance from the first plausible value alone.
+    require : str or list of str, optional
+        Columns that a record must have for any statistic. The others still count in the design.
+    check_by : str or list of str, optional
+        Check replicate weights in each of these groups, and not only in each sample. These
+        columns are required too.
 
-    def _with_study(self, name: str, names: Sequence[Any]) -> "Design":
-        study = find_study(name)
-        stated = {f.name for f in fields(self) if getattr(self, f.name) is not None}
-        if self.replicates is not None:
-            stated |= {"zone", "unit"}
-        elif stated & {"zone", "unit"} and "replicates" in study.options:
-            stated |= {"replicates", "design", "fay", "described"}
-        if self.design is not None and self.design != study.options.get("design"):
-            stated |= {"fay", "per_zone"}
-        options = {key: value for key, value in study.options.items() if key not in stated}
+    Examples
+    --------
+    >>> data = dict(y=[3, 5, 4, 8, 6, 4], w=[1] * 6, h=[1, 1, 1, 2, 2, 2], school=[1, 2, 3] * 2)
+    >>> design = SurveyDesign(data, weight="w", strata="h", psu="school")
+    >>> result = design.mean("y")
+    >>> print(f"{result.estimate:.0f} {result.se:.4f} {result.design_df}")
+    5 0.6455 4
+    """
 
-        def unfit(seen: str) -> EffdfError:
-            return EffdfError(f"the data do not fit the study {name}: {seen}")
+    def __init__(
+        self,
+        data: Any,
+        *,
+        study: str | None = None,
+        weight: str | None = None,
+        strata: str | None = None,
+        psu: str | None = None,
+        lonely: str | None = None,
+        zone: str | None = None,
+        unit: str | None = None,
+        per_zone: int | None = None,
+        replicates: Names | None = None,
+        factors: bool | None = None,
+        blank_as_zero: bool = False,
+        design: str | None = None,
+        fay: float | None = None,
+        scale: ArrayLike | None = None,
+        independent: Names | None = None,
+        imputation: str | None = None,
+        first_pv: bool | None = None,
+        require: Names | None = None,
+        check_by: Names | None = None,
+    ) -> None:
+        frame, options = resolved(data, pick(DesignOptions, locals()))
+        self._samples = make_samples(frame, options, as_names(require), as_names(check_by))
 
-        def find(column: str) -> str:
-            if (found := spelling(column, names)) is None:
-                raise unfit(f"there is no column {column}")
-            return found
+    def __repr__(self) -> str:
+        records, samples = (self._samples.sample >= 0).sum(), len(self._samples.parts)
+        return f"<SurveyDesign: {records} records in {samples} sample{'s' * (samples != 1)}>"
 
-        options |= {key: find(options[key]) for key in ("weight", "zone", "unit") if key in options}
-        if "zone" in options:
-            options["most_zones"] = study.size
-        if described := options.get("described"):
-            if stated & {"design", "fay"} and spelling(described.replicates, names) is None:
-                del options["described"]
-            else:
-                method, fay, count = map(find, described[:3])
-                options["described"] = Described(method, fay, count, described.codes)
-        if prefix := options.get("replicates"):
-            weight = spelling(study.options["weight"], names) or ""
-            try:
-                columns = replicate_columns(prefix, names, weight)
-            except EffdfError:
-                columns = []
-            if len(columns) != study.size and not (described and columns):
-                found = f"{len(columns)} ({brief(columns)})" if columns else "none"
-                raise unfit(
-                    f"it has {study.size} replicate weights {prefix}…, but they have {found}"
-                )
-            options["replicates"] = columns
-        return replace(self, **options)
+    def mean(
+        self,
+        values: Names,
+        *,
+        by: Names | None = None,
+        gap: str | None = None,
+        link_error: ArrayLike | None = None,
+        method: str = "matched",
+        constant: float | None = None,
+        df: float | str | None = None,
+        icc: float = ICC,
+        cluster: str | None = None,
+        alternative: str = "two-sided",
+        null: float = 0.0,
+        interval: str | None = None,
+    ) -> Result:
+        """A weighted mean, or the gap between two, with its standard error and df.
 
-    def values(self, given: Names, names: Sequence[Any]) -> list[str]:
-        """The columns of the score. Under a study, one name can stand for its plausible values."""
-        values = as_names(given)
-        if not values or len(set(values)) < len(values):
-            raise EffdfError("values must name one column or several different ones")
-        if len(values) > 1 or values[0] in names:
-            return values
-        found = plausible_columns(values[0], names)
-        if self.study is None:
-            if len(found) > 1 and spelling(values[0], names) is None:
-                raise EffdfError(
-                    f"there is no column {values[0]!r}. If {brief(found)} are its plausible "
-                    "values, list them or give the study"
-                )
-            return values
-        if (column := spelling(values[0], names)) or not found:
-            return [column or values[0]]
-        if len(found) not in (counts := find_study(self.study).plausible_values):
-            raise EffdfError(
-                f"the data do not fit the study {self.study}: it has "
-                f"{' or '.join(map(str, counts)) or 'no'} plausible values, but {values[0]!r} "
-                f"stands for {len(found)} columns ({brief(found)})"
-            )
-        return found
+        A record with a missing entry in any column used is left out. A subgroup keeps the whole
+        design, but only the strata in which it has records count towards its df.
+
+        Parameters
+        ----------
+        values : str or list of str
+            The column to average, or the columns of its plausible values. With a study, the name
+            of a score stands for those: ``ASMMAT`` for ASMMAT01 to 05, or ``MATH`` for PV1MATH
+            and the rest.
+        by : str or list of str, optional
+            Columns that define subgroups.
+        gap : str, optional
+            A column of labels. For each pair, the estimate is that of the label which sorts first,
+            minus that of the other.
+        link_error : float or array_like, optional
+            Linking errors, whose squares are added to the variance of a gap between samples.
+        method, constant
+            As for `effective_df`; or the method ``working_model``, which takes the df from the
+            weights and the sizes of the clusters.
+        df : float or "design", optional
+            Your own df, or the conventional df of the design, in place of any method's.
+        icc : float, default 0.2
+            The working model's correlation between two values in a cluster.
+        cluster : str, optional
+            The working model's clusters. By default they are the sampling units.
+        alternative, null
+            As for `jackknife`.
+        interval : {"t", "korn_graubard"}, optional
+            The second is for a share, such as the mean of a column of 0 and 1.
+
+        Returns
+        -------
+        Result
+            With `by`, its fields are arrays in the order of its `groups`. A group whose replicates
+            cannot vary has NaN for se and df, and a `reason`.
+        """
+        question = pick(Question, locals())
+        subject = subjects.mean(self._samples, question, values)
+        return Outcome(self._samples, subject, question).result(question)
+
+    def share(
+        self,
+        values: Names,
+        at_least: ArrayLike | None = None,
+        *,
+        by: Names | None = None,
+        gap: str | None = None,
+        link_error: ArrayLike | None = None,
+        method: str = "matched",
+        constant: float | None = None,
+        df: float | str | None = None,
+        icc: float = ICC,
+        cluster: str | None = None,
+        alternative: str = "two-sided",
+        null: float = 0.0,
+        interval: str | None = None,
+    ) -> Result:
+        """The share of each label of a column, or the share at or above a cut point.
+
+        The other keywords are those of `mean`.
+
+        Parameters
+        ----------
+        values : str or list of str
+            A column of labels; with `at_least`, a score or its plausible values.
+        at_least : float or array_like, optional
+            The cut point. With several, the result has a row for each.
+        interval : {"t", "korn_graubard"}, optional
+            By default, Korn and Graubard's for labels, and t for cut points and for gaps.
+        """
+        question = pick(Question, locals())
+        subject = subjects.share(self._samples, question, values, at_least)
+        return Outcome(self._samples, subject, question).result(question)
+
+    def regression(
+        self,
+        values: Names,
+        predictors: Names | None = None,
+        *,
+        categorical: Names | None = None,
+        by: Names | None = None,
+        gap: str | None = None,
+        link_error: ArrayLike | None = None,
+        method: str = "matched",
+        constant: float | None = None,
+        df: float | str | None = None,
+        icc: float = ICC,
+        cluster: str | None = None,
+        alternative: str = "two-sided",
+        null: float = 0.0,
+    ) -> Result:
+        """Weighted linear regression, with a row for each ``term``, the intercept first.
+
+        The other keywords are those of `mean`.
+
+        Parameters
+        ----------
+        predictors : str or list of str
+            Their columns. Text and a pandas Categorical are taken as categories, and each label
+            is compared with the first.
+        categorical : str or list of str, optional
+            Further predictors to take as categories, whether `predictors` lists them or not.
+        """
+        question = pick(Question, locals())
+        subject = subjects.regression(self._samples, question, values, predictors, categorical)
+        return Outcome(self._samples, subject, question).result(question)
+
+    def statistic(
+        self,
+        values: Names,
+        function: Callable[[pd.DataFrame, Floats], Any],
+        *,
+        columns: Names | None = None,
+        by: Names | None = None,
+        gap: str | None = None,
+        link_error: ArrayLike | None = None,
+        method: str = "matched",
+        constant: float | None = None,
+        df: float | str | None = None,
+        icc: float = ICC,
+        cluster: str | None = None,
+        alternative: str = "two-sided",
+        null: float = 0.0,
+    ) -> Result:
+        """Any function of the records and their weights, with its standard error and df.
+
+        With strata and PSUs it runs under ``jkn``. A jackknife is unreliable for a statistic that
+        is not smooth, such as a percentile. The other keywords are those of `mean`.
+
+        Parameters
+        ----------
+        function : callable
+            ``function(records, weights)`` gives a number; or an array, dict or Series, for a row
+            for each ``term``. `records` is a DataFrame of one group's complete records, with the
+            score or one of its plausible values in the column ``value``. `weights` is an array:
+            the full weights, and then each replicate's, which can be 0 or even negative.
+        columns : str or list of str, optional
+            The other columns that `records` is to have.
+        """
+        question, samples = pick(Question, locals()), self._samples
+        parts = [
+            replace(part, name="jkn", step=1) if isinstance(part, Units) and not part.step else part
+            for part in samples.parts
+        ]
+        subject = subjects.statistic(samples, question, values, function, columns)
+        return Outcome(samples._replace(parts=parts), subject, question).result(question)

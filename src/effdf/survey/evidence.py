@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from effdf.components import Floats
+from effdf.components import Floats, Mask
 from effdf.inference.designs import Codes, Scheme, make_scheme
-from effdf.survey.design import Design
+from effdf.survey.options import DesignOptions
 from effdf.survey.profile import Changes, Patterns, Profile
 from effdf.survey.strata import Strata, half_sample_signs, jackknife_strata
 
@@ -27,6 +27,10 @@ class Evidence:
     def part(self, rows: Codes) -> "Evidence":
         return replace(self, rows=rows, whole=self.whole or self)
 
+    def alone(self, rows: Codes) -> "Evidence":
+        """A separate sample, which draws on no other."""
+        return replace(self, rows=rows, whole=None)
+
     @property
     def is_most(self) -> bool:
         """Whether the group is most of the sample."""
@@ -34,8 +38,23 @@ class Evidence:
 
     @cached_property
     def records(self) -> Profile:
-        """The profile of the group's records that are reweighted at all."""
-        return self.profile.take(self.rows[self.profile.active[self.rows]])
+        """The profile of the records that show the design: those that move clearly, if any do."""
+        shown = self.profile.active if self.patterns.clear else self.profile.reweighted
+        return self.profile.take(self.rows[shown[self.rows]])
+
+    @property
+    def replicates(self) -> int:
+        return self.patterns.replicates
+
+    @cached_property
+    def uneven(self) -> float:
+        """How unevenly the replicates change a typical record's weight."""
+        return float(np.median(self.records.uneven))
+
+    @cached_property
+    def once(self) -> Mask:
+        """For each of the records, whether exactly one replicate leaves it out."""
+        return np.asarray(self.records.drops == 1)
 
     @cached_property
     def size(self) -> float:
@@ -57,7 +76,7 @@ class Evidence:
         own = jackknife_strata(self.changes, self.profile, self.rows)
         return own if own is not None and own.exact else shared or own
 
-    def scheme(self, design: Design) -> Scheme | None:
+    def scheme(self, design: DesignOptions) -> Scheme | None:
         """The design over these records; None if it needs strata that the weights do not show."""
         name, strata = design.design or "jk2", None
         if name == "jkn" or design.per_zone == 2:
@@ -66,7 +85,7 @@ class Evidence:
             elif design.scale is None or name == "jk2":
                 return None
         signs = self.signs if name == "brr" else None
-        R = self.patterns.replicates
+        R = self.replicates
         return make_scheme(name, R, fay=design.fay, scale=design.scale, strata=strata, signs=signs)
 
     def units(self, scheme: Scheme) -> NDArray[Any]:
@@ -75,7 +94,8 @@ class Evidence:
             dropped = np.unique(self.records.lowest[self.records.drops == 1])
             return np.bincount(scheme.strata[dropped], minlength=scheme.strata.max() + 1)
         if scheme.strata is not None:
-            moved = self.patterns.directions(np.unique(self.records.unit[self.records.moves > 0]))
+            clear, faint = self.profile.moves[self.rows] > 0, ~self.profile.active[self.rows]
+            moved = self.patterns.directions(np.unique(self.profile.unit[self.rows[clear | faint]]))
             return np.bincount(scheme.strata, moved.any(axis=1)).astype(np.intp)
         if scheme.signs is not None:
             directions = self.patterns.directions(np.unique(self.records.unit))

@@ -17,6 +17,8 @@ from effdf.survey.replicates import blocks
 Changes = Callable[[Codes], Floats]  # from rows to c over (replicate, row)
 
 MOVED = 0.25  # a jackknife weight that changes by less has only been re-adjusted
+FAINT = 0.1  # unless no replicate changes it by more, as within a unit sampled for certain
+SAME_DIGITS = 11  # changes that agree to so many decimals differ by rounding alone
 DROPPED = -0.75  # a change below this leaves the record out
 ROUNDED = 0.005  # a weight that changes by less has only been rounded
 STILL = 1e-4  # a half-sample weight that changes by less shows no direction
@@ -32,8 +34,10 @@ class Profile(NamedTuple):
     moves: Codes  # the number of replicates that move it
     drops: Codes  # the number that leave it out
     lowest: Codes  # the replicate that gives it the least weight
-    active: Mask  # whether it is reweighted at all; a unit that was sampled for certain is not
+    active: Mask  # whether it moves clearly enough to show the design
+    reweighted: Mask  # whether it moves at all, if only faintly
     unit: Codes  # records of one unit go up and down together
+    kind: Codes  # records of one kind have the very same changes, so one can stand for all
 
     def take(self, rows: NDArray[Any]) -> "Profile":
         return Profile(*(field[rows] for field in self))
@@ -45,11 +49,27 @@ class Patterns(NamedTuple):
     moved: NDArray[np.uint8]
     up: NDArray[np.uint8]
     replicates: int
+    clear: bool  # whether any record is active
 
     def directions(self, units: Codes) -> Floats:
         """Over (replicate, unit): 1 for up, −1 for down and 0 for neither."""
         moved, up = (np.unpackbits(bits[units], axis=1, count=self.replicates) for bits in self[:2])
         return np.asarray(2.0 * up - moved).T
+
+
+def _packed(plane: Mask) -> NDArray[np.uint8]:
+    """As `np.packbits` along the first axis, which is slow in that direction."""
+    packed = np.zeros((-(-len(plane) // 8), plane.shape[1]), dtype=np.uint8)
+    for bit in range(8):
+        rows = plane[bit::8].view(np.uint8)
+        packed[: len(rows)] += rows * np.uint8(128 >> bit)
+    return packed
+
+
+def _argmin(c: NDArray[np.float32]) -> Codes:
+    """As `np.argmin` along the first axis, which is slow in that direction."""
+    countdown = np.arange(len(c), dtype=np.min_scalar_type(len(c)))[::-1, None]
+    return np.asarray(len(c) - 1 - (countdown * (c == c.min(axis=0))).max(axis=0), dtype=np.intp)
 
 
 def _summarise(c: NDArray[np.float32], brr: bool) -> tuple[list[NDArray[Any]], NDArray[np.uint8]]:
@@ -62,9 +82,20 @@ def _summarise(c: NDArray[np.float32], brr: bool) -> tuple[list[NDArray[Any]], N
     halves = (uneven < EVEN) & (square > R * ROUNDED**2)
     active = halves | (moves > 0)
     moved |= (size > STILL) & (active if brr else halves)
-    drops, lowest = (c < DROPPED).sum(axis=0, dtype=np.int32), c.argmin(axis=0)
-    bits = np.hstack([np.packbits(plane.T.copy(), axis=1) for plane in (moved, moved & (c > 0))])
-    return [square, c.sum(axis=0), uneven, moves, drops, lowest, active], bits
+    if not active.all():
+        moved |= (size > FAINT) & ~active
+    drops, lowest = (c < DROPPED).sum(axis=0, dtype=np.int32), _argmin(c)
+    bits = np.vstack([_packed(plane) for plane in (moved, moved & (c > 0))]).T.copy()
+    return [
+        square,
+        c.sum(axis=0),
+        uneven,
+        moves,
+        drops,
+        lowest,
+        active,
+        np.asarray(moved.any(axis=0)),
+    ], bits
 
 
 def make_profile(changes: Changes, rows: Codes, size: int, brr: bool) -> tuple[Profile, Patterns]:
@@ -74,9 +105,14 @@ def make_profile(changes: Changes, rows: Codes, size: int, brr: bool) -> tuple[P
     """
     units: dict[bytes, int] = {}
     fields: list[NDArray[Any]] = []
+    marks = np.zeros((size, 2))
     for block in blocks(len(rows)):
         with np.errstate(over="ignore"):
-            c = changes(rows[block]).astype(np.float32)
+            exact = changes(rows[block])
+            # Two sums with arbitrary coefficients tell any two sets of changes apart.
+            mixture = np.random.default_rng(0).normal(size=(2, len(exact)))
+            marks[rows[block]] = (mixture @ exact).T.round(SAME_DIGITS)
+            c = exact.astype(np.float32)
             found, bits = _summarise(c, brr)
         codes, distinct = pd.factorize(bits.view(f"V{bits.shape[1]}")[:, 0].astype(object))
         found.append(np.array([units.setdefault(key, len(units)) for key in distinct])[codes])
@@ -84,4 +120,6 @@ def make_profile(changes: Changes, rows: Codes, size: int, brr: bool) -> tuple[P
         for field, part in zip(fields, found, strict=True):
             field[rows[block]] = part
     moved, up = np.hsplit(np.frombuffer(b"".join(units), np.uint8).reshape(len(units), -1), 2)
-    return Profile(*fields), Patterns(moved, up, len(c))
+    fields.append(pd.factorize(marks.view(complex)[:, 0])[0])
+    profile = Profile(*fields)
+    return profile, Patterns(moved, up, len(c), bool(profile.active.any()))

@@ -1,10 +1,10 @@
 """Statistics: from a group's records to estimates and their deviations in each replicate.
 
 None of them knows the design. Each asks only how the replicates change some weighted totals, or
-for their weights.
+for their weights. Each also says how it depends on the values, for the working model.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,22 +16,23 @@ from effdf.errors import EffdfError
 from effdf.inference.designs import ROUNDING, Codes
 from effdf.inference.replication import deviations_from
 from effdf.inference.spread import magnitude
-from effdf.survey.replicates import Replicates, blocks
+from effdf.survey.replicates import Stack
+from effdf.survey.working_model import Linear
 
 NEGLIGIBLE = 1e-10  # of the full sample's total weight, or of its spread in some direction
 EMPTIED = "One replicate leaves out every record, so it has no mean."
-COLLINEAR = "The predictors are collinear in this group, or one of them is constant."
+COLLINEAR = "The predictors are collinear in this group, or one of them is constant or absent."
 SINGULAR = "One replicate leaves too few records to fit the regression."
 NOT_FINITE = "The function gave a value that is not finite."
 
 
-class Sample(NamedTuple):
+class Records(NamedTuple):
     """The complete records of one group."""
 
     values: Floats  # (plausible value, record)
     weight: Floats
     rows: Codes
-    replicates: Replicates
+    replicates: Stack
 
 
 class Estimates(NamedTuple):
@@ -39,9 +40,10 @@ class Estimates(NamedTuple):
     deviations: Floats | None  # (term, plausible value, replicate); None if there is a `reason`
     reason: str = ""
     terms: Sequence[Any] | None = None  # if only the statistic's result can name them
+    linear: Linear | None = None  # with one term if that serves them all
 
 
-Statistic = Callable[[Sample], Estimates]
+Statistic = Callable[[Records], Estimates]
 
 
 def _centre(values: Floats, weight: Floats) -> tuple[Floats, Floats]:
@@ -52,30 +54,39 @@ def _centre(values: Floats, weight: Floats) -> tuple[Floats, Floats]:
     return values[:, 0] + shift, centred
 
 
-def _masses(sample: Sample, changes: Floats) -> Floats | None:
+def _masses(group: Records, changes: Floats) -> Floats | None:
     """Each replicate's total weight; None if one has none."""
-    mass = sample.weight.sum()
-    return None if (abs(mass + changes) <= NEGLIGIBLE * mass).any() else mass + changes
+    mass = group.weight.sum()
+    masses = mass + group.replicates.step * changes
+    return None if (abs(masses) <= NEGLIGIBLE * mass).any() else masses
 
 
-def mean(sample: Sample) -> Estimates:
-    means, centred = _centre(sample.values, sample.weight)
-    changes = sample.replicates.changes(sample.rows, np.vstack([centred, np.ones(len(centred.T))]))
-    if (masses := _masses(sample, changes[-1])) is None:
+def _as_mean(group: Records, changes: Floats, masses: Floats) -> Linear:
+    """A mean has the full weights' shares as its basis, and g_r = Σ w / Σ w_r."""
+    mass = group.weight.sum()
+    own, shift = (g[None, :, None] for g in (mass / masses, -changes / masses))
+    return Linear(group.rows, group.weight[None] / mass, own, shift)
+
+
+def mean(group: Records) -> Estimates:
+    means, centred = _centre(group.values, group.weight)
+    summed = np.vstack([centred, np.ones(len(centred.T))])
+    changes = group.replicates.changes(group.rows, lambda some: summed[:, some])
+    if (masses := _masses(group, changes[-1])) is None:
         return Estimates(means[None], None, EMPTIED)
     deviations = changes[:-1] / masses
     deviations[abs(deviations) <= ROUNDING * abs(centred).max(axis=1, keepdims=True)] = 0
-    return Estimates(means[None], deviations[None])
+    return Estimates(means[None], deviations[None], linear=_as_mean(group, changes[-1], masses))
 
 
-def shares(cuts: Floats) -> Statistic:
-    """The weighted share at or above each cut, for each plausible value by itself."""
+def shares(counts: Callable[[Floats, Any], Any], marks: Iterable[Any]) -> Statistic:
+    """For each mark, the weighted share of the records for which `counts(values, mark)` holds."""
 
-    def statistic(sample: Sample) -> Estimates:
-        each = [mean(sample._replace(values=(sample.values >= cut) * 1.0)) for cut in cuts]
+    def statistic(group: Records) -> Estimates:
+        each = [mean(group._replace(values=counts(group.values, mark) * 1.0)) for mark in marks]
         full, found = np.vstack([one.full for one in each]), [one.deviations for one in each]
         deviations = [part for part in found if part is not None]
-        return Estimates(full, np.vstack(deviations) if deviations else None, each[0].reason)
+        return each[0]._replace(full=full, deviations=np.vstack(deviations) if deviations else None)
 
     return statistic
 
@@ -89,9 +100,9 @@ def regression(predictors: Sequence[Floats]) -> Statistic:
     p = len(predictors) + 1
     left, right = np.triu_indices(p)
 
-    def statistic(sample: Sample) -> Estimates:
-        share, M = sample.weight / sample.weight.sum(), len(sample.values)
-        centres, x = _centre(np.array([column[sample.rows] for column in predictors]), share)
+    def statistic(group: Records) -> Estimates:
+        share, M = group.weight / group.weight.sum(), len(group.values)
+        centres, x = _centre(np.array([column[group.rows] for column in predictors], float), share)
         scale = magnitude(x)
         x = np.vstack([np.ones(len(share)), x / scale[:, None]])
         triangle = linalg.qr((x * np.sqrt(share)).T, overwrite_a=True, mode="raw")[1]
@@ -102,31 +113,38 @@ def regression(predictors: Sequence[Floats]) -> Statistic:
         back = np.block([[1, -centres / scale], [np.zeros((p - 1, 1)), np.diag(1 / scale)]])
         back = back @ inverse  # from the orthonormal predictors to those given
 
-        means, residuals = _centre(sample.values, share)
+        means, residuals = _centre(group.values, share)
         spread = abs(residuals).max(axis=1)
         fitted = (x * share) @ residuals.T
         residuals -= fitted.T @ x
         residuals[abs(residuals).max(axis=1) <= NEGLIGIBLE * spread] = 0  # a perfect fit
         full = back @ fitted + np.outer(np.arange(p) == 0, means)
 
-        changes = np.zeros((len(left) + p * M, sample.replicates.count))
-        for block in blocks(len(share)):
-            scores = (x[:, None, block] * residuals[:, block]).reshape(p * M, -1)
-            products = np.vstack([x[left, block] * x[right, block], scores])
-            changes += sample.replicates.changes(sample.rows[block], products)
-        changes = changes.T / sample.weight.sum()
-        gram = np.empty((len(changes), p, p))
-        gram[:, left, right] = gram[:, right, left] = changes[:, : len(left)] + (left == right)
+        def products(some: Any) -> Floats:
+            own, errors = x[:, some], residuals[:, some]
+            return np.vstack(
+                [*(own[a] * own[a:] for a in range(p)), *(row * errors for row in own)]
+            )
+
+        changes = group.replicates.changes(group.rows, products).T / group.weight.sum()
+        change = np.empty((len(changes), p, p))
+        change[:, left, right] = change[:, right, left] = changes[:, : len(left)]
+        gram = np.eye(p) + group.replicates.step * change
         if abs(np.linalg.eigvalsh(gram)).min() <= NEGLIGIBLE:
             return Estimates(full, None, SINGULAR)
-        deviations = back @ np.linalg.solve(gram, changes[:, len(left) :].reshape(-1, p, M))
-        return Estimates(full, np.moveaxis(deviations, 0, -1))
+        own = back @ np.linalg.inv(gram)  # over (replicate, term, p)
+        deviations = own @ changes[:, len(left) :].reshape(-1, p, M)
+        linear = Linear(group.rows, x * share, own.swapaxes(0, 1), -(own @ change).swapaxes(0, 1))
+        return Estimates(full, np.moveaxis(deviations, 0, -1), linear=linear)
 
     return statistic
 
 
 def any_function(function: Callable[[pd.DataFrame, Floats], Any], table: pd.DataFrame) -> Statistic:
-    """Call a user's function for each plausible value, under each replicate's weights."""
+    """Call a user's function for each plausible value, under each replicate's weights.
+
+    How it depends on the values is unknown, so the group's mean stands in for that.
+    """
     named: list[list[Any] | None] = []  # the terms of the first call, which all others must share
 
     def call(records: pd.DataFrame, weight: Floats) -> Floats:
@@ -144,20 +162,22 @@ def any_function(function: Callable[[pd.DataFrame, Floats], Any], table: pd.Data
             raise EffdfError(f"the function gave the terms {named[0]} at first, and then {terms}")
         return np.atleast_1d(np.where(np.isfinite(numbers), numbers, np.nan))
 
-    def statistic(sample: Sample) -> Estimates:
-        tables = [table.iloc[sample.rows].assign(value=values) for values in sample.values]
+    def statistic(group: Records) -> Estimates:
+        tables = [table.iloc[group.rows].assign(value=values) for values in group.values]
 
         def evaluate(weight: Floats) -> Floats:
             return np.column_stack([call(records, weight) for records in tables])
 
-        full = evaluate(sample.weight)
-        changes = sample.replicates.changes(sample.rows, np.ones((1, len(sample.rows))))
-        if _masses(sample, changes[0]) is None:
+        full, ones = evaluate(group.weight), np.ones((1, len(group.rows)))
+        changes = group.replicates.changes(group.rows, lambda some: ones[:, some])
+        if (masses := _masses(group, changes[0])) is None:
             return Estimates(full, None, "One replicate leaves out every record.", named[0])
-        replicates = np.stack([*map(evaluate, sample.replicates.weights(sample.rows))], axis=-1)
+        weights = group.replicates.weights(group.rows, group.weight)
+        replicates = np.stack([*map(evaluate, weights)], axis=-1)
         if np.isnan(full).any() or np.isnan(replicates).any():
             return Estimates(full, None, NOT_FINITE, named[0])
-        return Estimates(full, deviations_from(full, replicates), "", named[0])
+        linear = _as_mean(group, changes[0], masses)
+        return Estimates(full, deviations_from(full, replicates), "", named[0], linear)
 
     return statistic
 
@@ -169,4 +189,16 @@ def difference(first: Estimates, second: Estimates) -> Estimates:
         return Estimates(full, None, first.reason or second.reason, first.terms or second.terms)
     deviations = first.deviations - second.deviations
     deviations[abs(deviations) <= NEGLIGIBLE * abs(first.deviations)] = 0
-    return Estimates(full, deviations, "", first.terms)
+    linear = first.linear and second.linear and first.linear.minus(second.linear)
+    return Estimates(full, deviations, "", first.terms, linear)
+
+
+def over_imputations(each: Sequence[Estimates]) -> Estimates:
+    """Stacked imputations become plausible values. The first stands for all in `linear`."""
+    if len(each) == 1:
+        return each[0]
+    full = np.hstack(np.broadcast_arrays(*(one.full for one in each)))
+    found = [one.deviations for one in each if one.deviations is not None]
+    if len(found) < len(each):
+        return next(one for one in each if one.deviations is None)._replace(full=full)
+    return each[0]._replace(full=full, deviations=np.concatenate(found, axis=1))

@@ -27,7 +27,7 @@ def half_sample_signs(records: Profile, patterns: Patterns) -> Floats | None:
     if not 0 < len(units) <= 2 * patterns.replicates:
         return None
     directions = patterns.directions(units)
-    signs = np.array(sorted({tuple(column) for column in (directions * directions[0]).T})).T
+    signs = np.array(sorted(set(map(tuple, (directions * directions[0]).T.tolist())))).T
     return signs if directions.all() and not len(overlapping(signs)) else None
 
 

@@ -1,7 +1,7 @@
 """The conventions of the large studies, as one table."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from effdf.errors import EffdfError
@@ -11,6 +11,7 @@ class Study(NamedTuple):
     options: Mapping[str, Any]  # what the study states in the user's place
     size: int  # its zones at most, or its columns of replicate weights
     plausible_values: tuple[int, ...]  # the numbers of them that its files can have
+    countries: Sequence[str] = ("IDCNTRY", "CNT", "CNTRYID", "CNTRY", "COUNTRY")  # the first found
 
 
 class Described(NamedTuple):
@@ -45,10 +46,10 @@ _TABLE = {
     "pisa2015 pisa2018 pisa2022": Study(
         {**_FAY, "weight": "W_FSTUWT", "replicates": "W_FSTURWT"}, 80, (10,)
     ),
-    "naep": Study({"design": "jk2", "weight": "ORIGWT", "replicates": "SRWT"}, 62, (20, 5)),
+    "naep": Study({"design": "jk2", "weight": "ORIGWT", "replicates": "SRWT"}, 62, (20, 5), ()),
     "talis": Study({**_FAY, "weight": "TCHWGT", "replicates": "TRWGT"}, 100, ()),
     "piaac": Study({"described": _PIAAC, "weight": "SPFWT0", "replicates": "SPFWT"}, 80, (10,)),
-    "acs": Study({"design": "sdr", "weight": "PWGTP", "replicates": "PWGTP"}, 80, ()),
+    "acs": Study({"design": "sdr", "weight": "PWGTP", "replicates": "PWGTP"}, 80, (), ()),
 }
 STUDIES = {name: study for names, study in _TABLE.items() for name in names.split()}
 

@@ -1,24 +1,20 @@
-"""A design that is given by columns of replicate weights, or of factors of the full weight."""
+"""The replicates of a sample whose design is given by columns of replicate weights."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from effdf.components import Floats, Mask, as_finite
+from effdf.components import Floats
 from effdf.errors import EffdfError
 from effdf.inference.designs import Codes, Scheme
-from effdf.survey.checks import check_groups
-from effdf.survey.columns import as_names
-from effdf.survey.design import Design
-from effdf.survey.evidence import Evidence
-from effdf.survey.profile import make_profile
 from effdf.survey.replicates import ONE_UNIT, Layout, blocks
+from effdf.survey.weight_columns import WeightColumns
+from effdf.survey.working_model import Linear, Moved, WorkingModel, dense
 
-SAMPLE = 2000  # records that are enough to tell weights from factors
-FACTORS = "The replicate columns average 1, so they were taken as factors of the full weight."
+CACHED = 1024  # records whose replicate weights fit in a processor's cache
 UNMOVED = "No replicate reweights these records, so the sampling variance cannot be estimated."
-UNWEIGHTED = "Records with a full weight of 0 were left out, though some have replicate weights."
 CERTAIN = (
     "No replicate reweights some of the records. That is right if they were sampled for certain, "
     "and wrong if columns of replicate weights are missing."
@@ -26,94 +22,109 @@ CERTAIN = (
 
 
 class Weights:
-    """The records in `within` follow the design. Those in `wanted` are to be analysed."""
+    """The replicate weights of one sample."""
 
-    def __init__(
-        self, frame: pd.DataFrame, weight: Floats, design: Design, within: Mask, wanted: Mask
-    ) -> None:
-        names = as_names(design.replicates)
-        self._columns = [as_finite(name, frame[name]) for name in names]
-        self._weight, self._design, self.count = weight, design, len(names)
-        blanks = sum(map(np.isnan, self._columns), np.zeros(len(weight), dtype=np.int32))
-        if (partly := within & wanted & (blanks > 0) & (blanks < self.count)).any():
-            row = partly.argmax()
-            name = next(n for n, c in zip(names, self._columns, strict=True) if np.isnan(c[row]))
-            raise EffdfError(
-                f"some replicate weights are blank in {partly.sum()} of the records, first in row "
-                f"{frame.index[row]}, column {name}. If a blank stands for a weight of 0, write 0"
-            )
-        self.usable: Mask = within & (weight > 0) & (blanks == 0)
-        self.notes: Mapping[str, bool] = {}
-        if not len(rows := np.flatnonzero(self.usable)):
-            return
-        self._factors = self._are_factors(rows[:: -(-len(rows) // SAMPLE)])
-        brr = design.design == "brr"
-        self._profile, patterns = make_profile(self._relative, rows, len(weight), brr)
-        self._all = Evidence(self._relative, self._profile, patterns, rows)
-        self._schemes: dict[bytes, Scheme] = {}
-        zero = np.flatnonzero(within & (weight == 0))
-        paired = design.design in (None, "jk2")
-        self.notes = {
-            FACTORS: self._factors and design.factors is None,
-            UNWEIGHTED: not self._factors and any((c[zero] > 0).any() for c in self._columns),
-            CERTAIN: paired and not self._profile.active[rows].all(),
-        }
+    step = 1
 
-    def _gather(self, rows: Codes) -> Floats:
-        run = len(rows) and rows[-1] - rows[0] == len(rows) - 1 and (np.diff(rows) == 1).all()
-        index = slice(rows[0], rows[-1] + 1) if run else rows
-        return np.array([column[index] for column in self._columns])
+    def __init__(self, columns: WeightColumns, rows: Codes) -> None:
+        self._columns, self._options, self.count = columns, columns.options, columns.count
+        whole, self._profile = columns.evidence, columns.evidence.profile
+        self._evidence = whole if len(rows) == len(whole.rows) else whole.alone(rows)
+        paired = self._options.design in (None, "jk2")
+        self._notes = columns.notes + [CERTAIN] * (
+            paired and not self._profile.reweighted[rows].all()
+        )
 
-    def _relative(self, rows: Codes) -> Floats:
-        values = self._gather(rows)
-        if not self._factors:
-            values /= self._weight[rows]
-        values -= 1
-        return values
-
-    def _are_factors(self, rows: Codes) -> bool:
-        """Over the replicates, a record's weights average about its full weight; its factors, 1."""
-        mean, stated = self._gather(rows).mean(axis=0), self._design.factors
-        as_weights, as_factors = (np.median(abs(mean / m - 1)) for m in (self._weight[rows], 1))
-        factors = bool(as_factors < min(as_weights / 2, 0.25))
-        if stated is None:
-            return factors
-        if as_weights < as_factors / 2 if stated else factors:
-            seen = "the full weights" if stated else "1, as factors do"
-            raise EffdfError(f"factors is {stated}, but the replicate columns average {seen}")
-        return stated
-
-    def check(self, groups: Mapping[str, Codes]) -> None:
-        check_groups(self._design, {name: self._all.part(rows) for name, rows in groups.items()})
-
-    def _scheme(self, evidence: Evidence) -> Scheme:
-        """Groups with the same strata share one scheme, so that they can be worked on together."""
-        scheme = evidence.scheme(self._design)
-        if scheme is None:
-            raise EffdfError("the groups of the gap do not share their jackknife strata")
-        key = b"".join(part.tobytes() for part in (scheme.strata, scheme.signs) if part is not None)
-        return self._schemes.setdefault(key, scheme)
+    @cached_property
+    def _whole(self) -> Scheme | None:
+        return self._evidence.scheme(self._options)
 
     def layout(self, rows: Codes) -> Layout:
-        evidence = self._all.part(rows)
-        scheme = self._scheme(evidence)
-        whole = self._all.scheme(self._design) if self._design.design == "brr" else scheme
-        return Layout(scheme, evidence.units(scheme), (whole or scheme).df)
+        evidence = self._evidence.part(rows)
+        if (scheme := evidence.scheme(self._options)) is None:
+            raise EffdfError(
+                "the records do not share their jackknife strata. If they come from separate "
+                "samples, name the column that tells those apart as --independent"
+            )
+        whole = self._whole if scheme.design == "brr" else scheme
+        units = evidence.units(scheme)
+        return Layout(scheme.design, scheme, units, (whole or scheme).df, self._notes)
 
     def cannot_vary(self, rows: Codes) -> str:
-        if not self._profile.active[rows].any():
+        if not self._profile.reweighted[rows].any():
             return UNMOVED
         unit = self._profile.unit[rows]
         return "" if (unit != unit[0]).any() else ONE_UNIT
 
     def changes(self, rows: Codes, values: Floats) -> Floats:
+        examples, cell = _cells(rows, self._profile.kind[rows])
+        totals = _sums(cell, values * self._columns.weight[rows])
+        relative = self._columns.relative
         return np.asarray(
-            sum(
-                (values[:, block] * self._weight[rows[block]]) @ self._relative(rows[block]).T
-                for block in blocks(len(rows))
-            )
+            sum(totals[:, b] @ relative(examples[b]).T for b in blocks(len(examples)))
         )
 
     def weights(self, rows: Codes) -> Iterator[Floats]:
-        base = self._weight[rows] if self._factors else 1
-        return (column[rows] * base for column in self._columns)
+        return self._columns.each(rows)
+
+    def _products(self, rows: Codes, basis: Floats, own: Floats, cluster: Codes | None) -> Floats:
+        """For each term, the cross-products of E stacked on B, or those of their clusters' sums.
+
+        The rows must be in the order of their clusters.
+        """
+        terms, R, p = own.shape
+        products = np.zeros((terms, R + p, R + p))
+        unfinished = np.zeros((terms, R + p))  # the sums of a cluster that the next block continues
+        ends = None if cluster is None else np.append(np.diff(cluster) != 0, True)
+        for block in blocks(len(rows), CACHED):
+            relative, B = self._columns.relative(rows[block]), basis[:, block]
+            for t, g in enumerate(own):
+                both = np.vstack([g, np.eye(p)]) @ B
+                both[:R] *= relative
+                if ends is not None:
+                    last = ends[block]
+                    both = np.add.reduceat(both, np.flatnonzero(np.append(True, last[:-1])), axis=1)
+                    both[:, 0] += unfinished[t]
+                    unfinished[t] = 0 if last[-1] else both[:, -1]
+                    both = both[:, : last.sum()]
+                products[t] += both @ both.T
+        return products
+
+    def moved(self, linear: Linear, model: WorkingModel) -> Iterator[Moved]:
+        """By default a cluster is the records that move alike; under sdr it is one record."""
+        rows, R, kind = linear.rows, self.count, self._profile.kind[linear.rows]
+        covariances = self._products(*_condensed(rows, linear.basis, kind), linear.own, None)
+        if model.cluster is not None or self._options.design != "sdr":
+            cluster = self._profile.unit if model.cluster is None else model.cluster
+            examples, cell = _cells(rows, cluster[rows] * len(cluster) + kind)
+            order = np.argsort(cluster[examples], kind="stable")
+            examples, sums = examples[order], _sums(cell, linear.basis)[:, order]
+            of_clusters = self._products(examples, sums, linear.own, cluster[examples])
+            covariances = model.covariance(covariances, of_clusters)
+        for covariance in covariances:
+            yield Moved(dense(covariance[:R, :R]), covariance[:R, R:], covariance[R:, R:])
+
+
+def _cells(rows: Codes, labels: Codes) -> tuple[Codes, Codes]:
+    """One of the rows for each distinct label, and for each row the place of its label."""
+    cell, distinct = pd.factorize(labels)
+    examples = np.empty(len(distinct), dtype=np.intp)
+    examples[cell] = rows
+    return examples, cell
+
+
+def _sums(cell: Codes, values: Iterable[Floats]) -> Floats:
+    return np.array([np.bincount(cell, row) for row in values], dtype=float)
+
+
+def _condensed(rows: Codes, basis: Floats, kind: Codes) -> tuple[Codes, Floats]:
+    """Replace the records of each kind by p that have the same cross-products, if that is fewer."""
+    (examples, cell), p = _cells(rows, kind), len(basis)
+    if p * len(examples) >= len(rows):
+        return rows, basis
+    products = np.zeros((len(examples), p, p))
+    for a, row in enumerate(basis):
+        products[:, a, : a + 1] = _sums(cell, row * basis[: a + 1]).T
+    values, vectors = np.linalg.eigh(products, UPLO="L")
+    roots = vectors * np.sqrt(np.maximum(values, 0))[:, None]
+    return examples.repeat(p), roots.swapaxes(0, 1).reshape(p, -1)

@@ -1,0 +1,160 @@
+"""What a user states about a survey's design, completed from its study and a table's columns."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from effdf.errors import EffdfError
+from effdf.inference.designs import DESIGNS, check_design
+from effdf.survey.columns import (
+    Names,
+    as_names,
+    brief,
+    replicate_columns,
+    spelling,
+)
+from effdf.survey.studies import Described, find_study
+
+TAYLOR = "taylor"
+
+
+@dataclass(frozen=True)
+class DesignOptions:
+    """The keywords of `SurveyDesign`, and what a study adds. None stands for "not stated"."""
+
+    study: str | None = None
+    weight: str | None = None
+    strata: str | None = None
+    psu: str | None = None
+    lonely: str | None = None
+    zone: str | None = None
+    unit: str | None = None
+    per_zone: int | None = None
+    replicates: Names | None = None
+    factors: bool | None = None
+    blank_as_zero: bool = False
+    design: str | None = None
+    fay: float | None = None
+    scale: ArrayLike | None = None
+    independent: Names | None = None
+    imputation: str | None = None
+    first_pv: bool | None = None
+    described: Described | None = None
+    most_zones: int | None = None
+
+    @property
+    def labels(self) -> list[str]:
+        """The columns that place a record in the design."""
+        names = [self.strata, self.psu, self.zone, self.unit, self.imputation]
+        return [name for name in names if name is not None] + as_names(self.independent)
+
+    @property
+    def columns(self) -> list[str]:
+        """Those, the weight, and any in which the records describe their own design."""
+        return [*as_names(self.weight), *self.labels, *(self.described or ())[:3]]
+
+    @property
+    def _has_strata(self) -> bool:
+        alone = self.design in (TAYLOR, "jkn") and self.replicates is None and self.zone is None
+        return self.strata is not None or self.psu is not None or alone
+
+    def resolve(self, names: Sequence[Any]) -> "DesignOptions":
+        """Fill in the study's conventions, check the whole, and list the replicate weights."""
+        own = self if self.study is None else self._with_study(self.study, names)
+        if own.weight is None:
+            raise EffdfError("give the column of full-sample weights as weight, or give a study")
+        name = own._design_name()
+        if own.per_zone not in ((None, 1, 2) if name == "jk2" else (None, 1)):
+            raise EffdfError(f"per_zone is {own.per_zone}, but must be 1, or 2 in a jk2 design")
+        if own.lonely not in ((None, "adjust", "certainty") if own._has_strata else (None,)):
+            raise EffdfError(
+                f"lonely is {own.lonely!r}, but must be adjust or certainty, with strata and psu"
+            )
+        columns = None if own.replicates is None else as_names(own.replicates)
+        if isinstance(own.replicates, str):
+            columns = replicate_columns(own.replicates, names, own.weight)
+        if columns is not None and not 0 < len(columns) == len({*columns} - {own.weight}):
+            raise EffdfError("replicates must name different columns, and not the full weight")
+        apart = [] if own.independent == "" else as_names(own.independent)
+        if own.study is not None and (apart or own.independent is None):
+            found = (spelling(column, names) for column in find_study(own.study).countries)
+            apart += [column for column in found if column][:1]
+        return replace(own, design=name, replicates=columns, independent=list(dict.fromkeys(apart)))
+
+    def _design_name(self) -> str | None:
+        """The design that is stated or implied, if it fits the columns that are given."""
+        zoned, name = self.zone is not None, self.design
+        ways = self._has_strata + zoned + (self.replicates is not None)
+        if ways != 1 or zoned != (self.unit is not None):
+            raise EffdfError("give strata and psu, or else either zone and unit, or replicates")
+        if name is not None:
+            check_design(name, None if zoned else self.fay, (*DESIGNS, TAYLOR))
+        if self.replicates is not None:
+            if name == TAYLOR:
+                raise EffdfError("the design taylor needs strata and psu, not replicate weights")
+            name = "brr" if name is None and self.fay is not None else name
+            check_design(name or "jk2", self.fay)
+            return name
+        given, fitting = (
+            ("zones and units", ["jk2"]) if zoned else ("strata and PSUs", [TAYLOR, "jkn"])
+        )
+        only = {
+            "fay": self.fay,
+            "factors": self.factors,
+            "blank_as_zero": self.blank_as_zero or None,
+        }
+        for option in (option for option, value in only.items() if value is not None):
+            raise EffdfError(f"{option} applies to replicate weights, not to {given}")
+        if name not in (None, *fitting):
+            needs = "replicate weights" + ", or strata and psu" * (name == "jkn")
+            needs = "strata and psu" if name == TAYLOR else needs
+            raise EffdfError(
+                f"{given} make the design {' or '.join(fitting)}; {name} needs {needs}"
+            )
+        return name or fitting[0]
+
+    def _with_study(self, name: str, names: Sequence[Any]) -> "DesignOptions":
+        study = find_study(name)
+        stated = {f.name for f in fields(self) if getattr(self, f.name) is not None}
+        if stated & {"strata", "psu"}:
+            stated |= {"zone", "unit", "per_zone", "replicates", "design", "fay", "described"}
+        elif self.replicates is not None:
+            stated |= {"zone", "unit"}
+        elif stated & {"zone", "unit"} and "replicates" in study.options:
+            stated |= {"replicates", "design", "fay", "described"}
+        if self.design is not None and self.design != study.options.get("design"):
+            stated |= {"fay", "per_zone"}
+        options = {key: value for key, value in study.options.items() if key not in stated}
+
+        def unfit(seen: str) -> EffdfError:
+            return EffdfError(f"the data do not fit the study {name}: {seen}")
+
+        def find(column: str) -> str:
+            if (found := spelling(column, names)) is None:
+                raise unfit(f"there is no column {column}")
+            return found
+
+        options |= {key: find(options[key]) for key in ("weight", "zone", "unit") if key in options}
+        if "zone" in options:
+            options["most_zones"] = study.size
+        if described := options.get("described"):
+            if stated & {"design", "fay"} and spelling(described.replicates, names) is None:
+                del options["described"]
+            else:
+                method, fay, count = map(find, described[:3])
+                options["described"] = Described(method, fay, count, described.codes)
+        if prefix := options.get("replicates"):
+            weight = spelling(study.options["weight"], names) or ""
+            try:
+                columns = replicate_columns(prefix, names, weight)
+            except EffdfError:
+                columns = []
+            if len(columns) != study.size and not (described and columns):
+                found = f"{len(columns)} ({brief(columns)})" if columns else "none"
+                raise unfit(
+                    f"it has {study.size} replicate weights {prefix}…, but they have {found}"
+                )
+            options["replicates"] = columns
+        return replace(self, **options)
