@@ -109,3 +109,12 @@ def test_anes(assessment):
     data = pd.read_csv(assessment("anes2020.csv.gz"))
     result = survey_mean(data, "Age", weight="Weight", strata="Stratum", psu="VarUnit")
     assert f"{result.estimate:.6f} {result.se:.6f} {result.design_df}" == "47.256224 0.364140 51"
+
+
+def test_a_category_in_one_psu_is_pointed_out(survey):
+    data = survey("jk2")[0]
+    data["kind"] = np.where(data["school"] == 0, "a", "b")
+    with pytest.warns(UndefinedWarning, match="do not vary"):
+        result = SurveyDesign(data, **PSUS).regression("pv1", "kind")
+    assert np.isnan(result.se[0])
+    assert "lies in one PSU" in result.note[1]

@@ -85,7 +85,7 @@ def population(
     """
     from effdf.render.escape import csv_field
     from effdf.render.population_figure import coverage_by_method
-    from effdf.render.style import write_figures
+    from effdf.render.style import Drawing
     from effdf.study.population.trial import run_trial, summarise
 
     named = PopulationColumns(
@@ -104,10 +104,8 @@ def population(
         cells = table.map(lambda cell: csv_field(cell) if isinstance(cell, str) else str(cell))
         lines = [table.columns, *cells.to_numpy()]
         (out / f"{name}.csv").write_text("".join(",".join(x) + "\n" for x in lines), "utf-8")
-    write_figures(
-        {"coverage": lambda: coverage_by_method(cases)},
-        [out / "coverage.png", out / "coverage.pdf"],
-    )
+    drawing = Drawing("coverage", lambda: coverage_by_method(cases))
+    drawing.write([out / "coverage.png", out / "coverage.pdf"])
     shown = summary.to_string(
         index=False, float_format="{:.1f}".format, formatters={"width": "{:.2f}".format}
     )

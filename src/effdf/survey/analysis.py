@@ -43,6 +43,7 @@ class Finding(NamedTuple):
     layouts: list[Layout]  # for each sample that holds any of the records
     separate: bool  # whether it is a gap whose sides share no sample
     reason: str
+    note: str
     terms: Sequence[Any] | None
     sampling: Sampling | None = None  # None if there is a reason
     working_df: Floats | float = np.nan
@@ -120,6 +121,7 @@ def _find(
         layouts,
         len(held) == 2 and held[0].isdisjoint(held[1]),
         found.reason,
+        found.note,
         found.terms,
     )
     if found.deviations is None or found.linear is None:

@@ -29,8 +29,9 @@ MEAN_STANDS_IN = "The working model's df are those of the group's mean, as this 
 
 
 def about_design(finding: Finding, question: Question) -> list[str]:
-    """The notes of each sample, and how the samples were combined."""
+    """The notes of each sample and of the statistic, and how the samples were combined."""
     notes = [text for layout in finding.layouts for text in layout.notes]
+    notes += [finding.note] * bool(finding.note)
     if finding.separate:
         linked = question.link_error is not None
         return [*notes, SEPARATE, LINKED.format(question.link_sd) if linked else NOT_LINKED]

@@ -23,6 +23,10 @@ NEGLIGIBLE = 1e-10  # of the full sample's total weight, or of its spread in som
 EMPTIED = "One replicate leaves out every record, so it has no mean."
 COLLINEAR = "The predictors are collinear in this group, or one of them is constant or absent."
 SINGULAR = "One replicate leaves too few records to fit the regression."
+ONE_PSU = (
+    "A category or a predictor's variation lies in one PSU, so the standard errors that rest on it "
+    "are too small."
+)
 NOT_FINITE = "The function gave a value that is not finite."
 
 
@@ -41,6 +45,7 @@ class Estimates(NamedTuple):
     reason: str = ""
     terms: Sequence[Any] | None = None  # if only the statistic's result can name them
     linear: Linear | None = None  # with one term if that serves them all
+    note: str = ""
 
 
 Statistic = Callable[[Records], Estimates]
@@ -129,13 +134,16 @@ def regression(predictors: Sequence[Floats]) -> Statistic:
         changes = group.replicates.changes(group.rows, products).T / group.weight.sum()
         change = np.empty((len(changes), p, p))
         change[:, left, right] = change[:, right, left] = changes[:, : len(left)]
-        gram = np.eye(p) + group.replicates.step * change
-        if abs(np.linalg.eigvalsh(gram)).min() <= NEGLIGIBLE:
+        singular = abs(1 + np.linalg.eigvalsh(change)).min() <= NEGLIGIBLE
+        if singular and group.replicates.step:
             return Estimates(full, None, SINGULAR)
-        own = back @ np.linalg.inv(gram)  # over (replicate, term, p)
+        # Over (replicate, term, p).
+        own = back @ np.linalg.inv(np.eye(p) + group.replicates.step * change)
         deviations = own @ changes[:, len(left) :].reshape(-1, p, M)
+        deviations[abs(deviations) <= ROUNDING * np.outer(abs(back).sum(axis=1), spread)] = 0
         linear = Linear(group.rows, x * share, own.swapaxes(0, 1), -(own @ change).swapaxes(0, 1))
-        return Estimates(full, np.moveaxis(deviations, 0, -1), linear=linear)
+        note = ONE_PSU if singular else ""
+        return Estimates(full, np.moveaxis(deviations, 0, -1), linear=linear, note=note)
 
     return statistic
 
@@ -190,7 +198,7 @@ def difference(first: Estimates, second: Estimates) -> Estimates:
     deviations = first.deviations - second.deviations
     deviations[abs(deviations) <= NEGLIGIBLE * abs(first.deviations)] = 0
     linear = first.linear and second.linear and first.linear.minus(second.linear)
-    return Estimates(full, deviations, "", first.terms, linear)
+    return Estimates(full, deviations, "", first.terms, linear, first.note or second.note)
 
 
 def over_imputations(each: Sequence[Estimates]) -> Estimates:
