@@ -258,6 +258,7 @@ def test_weights_that_never_move_give_the_true_cause(survey):
         ({"design": "taylor"}, "needs strata and psu"),
         ({"strata": "zone"}, "or else either"),
         ({"lonely": "adjust"}, "with strata and psu"),
+        ({"df": np.nan}, "df is nan"),
         ({"df": 0}, "df is 0"),
         ({"df": 5, "method": "calibrated"}, "but not both"),
         ({"icc": 2}, "icc is 2"),

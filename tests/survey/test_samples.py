@@ -123,3 +123,10 @@ def test_stacked_imputations_do_not_pass_for_records(survey, name):
     assert len(survey_mean(data, "y", by=name, **ZONES).se) == 3
     with pytest.raises(EffdfError, match="imputations of the same records"):
         survey_mean(data[1:], "y", imputation=name, **ZONES)
+
+
+@pytest.mark.parametrize("name", ["w", "r3", "pv1"])
+def test_a_column_that_one_table_lacks_is_named(survey, name):
+    data, options = survey("jk2")
+    with pytest.raises(EffdfError, match=f"no columns named '{name}'"):
+        survey_mean([data, data.drop(columns=name)], "pv1", **options)

@@ -1,6 +1,5 @@
 """The working model's df against their definition, closed forms and reference values."""
 
-import tracemalloc
 from functools import partial
 
 import numpy as np
@@ -121,14 +120,11 @@ def test_the_mean_stands_in_for_a_users_statistic(survey):
     assert result.df_estimated
 
 
-def test_nothing_has_the_size_of_n_by_n():
-    rng, n = np.random.default_rng(0), 20_000
+def test_every_record_may_be_a_psu():
+    """An n × n matrix would take 320 GB."""
+    rng, n = np.random.default_rng(0), 200_000
     data = {"y": rng.normal(size=n), "x": rng.normal(size=n), "w": np.ones(n)}
-    tracemalloc.start()
     result = survey_regression(data, "y", "x", weight="w", design="taylor", **WORKING)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    assert peak < n * n / 10
     assert result.df[0] == pytest.approx(n, rel=0.01)
 
 

@@ -14,8 +14,8 @@ from effdf.inference.designs import Codes, Sampling, add_samplings
 from effdf.survey.columns import complete, listing, require
 from effdf.survey.grouping import categories, group_rows, split_rows
 from effdf.survey.question import Question
-from effdf.survey.replicates import Layout
-from effdf.survey.samples import NO_RECORD, Samples
+from effdf.survey.replicates import Footprint
+from effdf.survey.samples import NO_RECORD, SurveyTable
 from effdf.survey.statistics import Estimates, Records, Statistic, difference, over_imputations
 from effdf.survey.working_model import WorkingModel, working_df
 
@@ -40,7 +40,7 @@ class Finding(NamedTuple):
 
     sides: list[Floats]  # the estimates on each side, over (term, plausible value)
     sizes: list[int]
-    layouts: list[Layout]  # for each sample that holds any of the records
+    footprints: list[Footprint]  # for each sample that holds any of the records
     separate: bool  # whether it is a gap whose sides share no sample
     reason: str
     note: str
@@ -58,7 +58,7 @@ class Findings(NamedTuple):
     notes: list[str]
 
 
-def complete_rows(samples: Samples, names: Sequence[str], question: Question) -> Codes:
+def complete_rows(samples: SurveyTable, names: Sequence[str], question: Question) -> Codes:
     """The records that have all these columns, and those of the question, sample by sample."""
     names = [*names, *question.keys]
     require(samples.frame, names)
@@ -70,7 +70,7 @@ def complete_rows(samples: Samples, names: Sequence[str], question: Question) ->
     return np.concatenate(split_rows(rows, samples.sample[rows], len(samples.parts)))
 
 
-def _imputations(samples: Samples, subject: Subject) -> tuple[Codes | None, int, Codes]:
+def _imputations(samples: SurveyTable, subject: Subject) -> tuple[Codes | None, int, Codes]:
     """Each row's imputation, their number, and the rows without any of the original data."""
     if (name := samples.options.imputation) is None:
         return None, 1, subject.rows
@@ -82,7 +82,7 @@ def _imputations(samples: Samples, subject: Subject) -> tuple[Codes | None, int,
     return codes - original, len(labels) - original, subject.rows[codes[subject.rows] >= original]
 
 
-def _working_model(samples: Samples, question: Question, rows: Codes) -> WorkingModel:
+def _working_model(samples: SurveyTable, question: Question, rows: Codes) -> WorkingModel:
     if (name := question.cluster) is None:
         return WorkingModel(question.icc, None)
     require(samples.frame, [name])
@@ -97,15 +97,17 @@ def _working_model(samples: Samples, question: Question, rows: Codes) -> Working
 
 
 def _find(
-    samples: Samples, subject: Subject, sides: list[list[Codes]], model: WorkingModel
+    samples: SurveyTable, subject: Subject, sides: list[list[Codes]], model: WorkingModel
 ) -> Finding:
     """`sides` has the rows on each side of a gap, or else all of them, by imputation."""
     rows = np.concatenate([part for side in sides for part in side])
-    stack, whole = samples.stack(rows), "One side of the gap" if len(rows) else "The group"
+    stack = samples.stack(rows)
+    who = "One side of the gap" if len(rows) and len(sides) > 1 else "The group"
+    empty = f"{who} has no complete record{' in some imputation' * (len(sides[0]) > 1)}."
 
     def estimate(own: Codes) -> Estimates:
         if not len(own):
-            return Estimates(np.full((1, 1), np.nan), None, f"{whole} has no complete record.")
+            return Estimates(np.full((1, 1), np.nan), None, empty)
         values = np.array([column[own] for column in subject.values])
         found = subject.statistic(Records(values, samples.weight[own], own, stack))
         reason = stack.cannot_vary(own)
@@ -113,12 +115,12 @@ def _find(
 
     each = [over_imputations(list(map(estimate, side))) for side in sides]
     found = reduce(difference, each)
-    layouts = [stack.parts[s].layout(rows[at]) for s, at in stack.split(rows).items()]
+    footprints = [stack.parts[s].footprint(rows[at]) for s, at in stack.split(rows).items()]
     held = [set(stack.split(side[0])) for side in sides if len(side[0])]
     finding = Finding(
         [one.full for one in each],
         [round(sum(map(len, side)) / len(side)) for side in sides],
-        layouts,
+        footprints,
         len(held) == 2 and held[0].isdisjoint(held[1]),
         found.reason,
         found.note,
@@ -128,17 +130,19 @@ def _find(
         return finding
     deviations = found.deviations[:, : 1 if samples.options.first_pv else None]
     parts = [
-        layout.scheme.sampling(deviations[..., place], layout.units).or_conventional(
-            layout.design_df
+        footprint.scheme.sampling(deviations[..., place], footprint.units).or_conventional(
+            footprint.design_df
         )
-        for layout, place in zip(layouts, stack.places.values(), strict=True)
+        for footprint, place in zip(footprints, stack.places.values(), strict=True)
     ]
-    linear = found.linear.weighted(np.concatenate([layout.scheme.factors for layout in layouts]))
+    linear = found.linear.weighted(
+        np.concatenate([footprint.scheme.factors for footprint in footprints])
+    )
     dfs = working_df(linear, stack.moved(linear, model))
     return finding._replace(sampling=add_samplings(parts), working_df=dfs)
 
 
-def analyse(samples: Samples, subject: Subject, question: Question) -> Findings:
+def analyse(samples: SurveyTable, subject: Subject, question: Question) -> Findings:
     """Estimate in each group, with all that any method needs for its df."""
     imputation, M, rows = _imputations(samples, subject)
     model = _working_model(samples, question, rows)

@@ -19,7 +19,7 @@ from effdf.inference.spread import mean_and_sd
 from effdf.survey import notes
 from effdf.survey.analysis import Finding, Subject, analyse
 from effdf.survey.question import Question
-from effdf.survey.samples import Samples
+from effdf.survey.samples import SurveyTable
 
 
 def _index(groups: pd.Index | None, pairs: int, terms: pd.Index | None) -> pd.Index | None:
@@ -34,10 +34,10 @@ def _index(groups: pd.Index | None, pairs: int, terms: pd.Index | None) -> pd.In
     return pd.MultiIndex.from_frame(table)
 
 
-class Outcome:
+class Conclusion:
     """The findings as arrays with a row for each estimate, from which any method takes its df."""
 
-    def __init__(self, samples: Samples, subject: Subject, question: Question) -> None:
+    def __init__(self, samples: SurveyTable, subject: Subject, question: Question) -> None:
         findings = analyse(samples, subject, question)
         self._findings, self._subject, self._found = findings, subject, findings.rows
         terms = subject.terms
@@ -51,7 +51,9 @@ class Outcome:
         self._total = Total(self._sampling(), tuple(additions))
         self._sampling_df = self._by_term(f.working_df for f in self._found)
         self._working_df = self._total.pooled_df(METHODS["calibrated"], self._sampling_df)
-        self._design_df = self._each(lambda f: sum(layout.design_df for layout in f.layouts))
+        self._design_df = self._each(
+            lambda f: sum(footprint.design_df for footprint in f.footprints)
+        )
         self._reasons = self._where(lambda f: [f.reason] if f.reason else [])
         self._notes = self._where(lambda f: notes.about_design(f, question))
         self._notes |= dict.fromkeys([*subject.notes, *findings.notes], np.True_)
@@ -133,8 +135,8 @@ class Outcome:
             "groups": self._index,
             "n": self._each(lambda f: sum(f.sizes)),
             "gap": gap,
-            "design": self._each(lambda f: "+".join(dict.fromkeys(x.name for x in f.layouts))),
-            "replicates": self._each(lambda f: sum(len(x.scheme.factors) for x in f.layouts)),
+            "design": self._each(lambda f: "+".join(dict.fromkeys(x.name for x in f.footprints))),
+            "replicates": self._each(lambda f: sum(len(x.scheme.factors) for x in f.footprints)),
             "plausible_values": self._findings.plausible_values,
             "design_df": self._design_df,
             "value": self._subject.name,

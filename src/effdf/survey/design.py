@@ -11,7 +11,7 @@ from effdf.components import Floats
 from effdf.inference.result import Result
 from effdf.survey import subjects
 from effdf.survey.columns import Names, as_names
-from effdf.survey.conclusion import Outcome
+from effdf.survey.conclusion import Conclusion
 from effdf.survey.options import DesignOptions
 from effdf.survey.question import Question, pick
 from effdf.survey.samples import make_samples, resolved
@@ -169,7 +169,7 @@ class SurveyDesign:
         """
         question = pick(Question, locals())
         subject = subjects.mean(self._samples, question, values)
-        return Outcome(self._samples, subject, question).result(question)
+        return Conclusion(self._samples, subject, question).result(question)
 
     def share(
         self,
@@ -203,7 +203,7 @@ class SurveyDesign:
         """
         question = pick(Question, locals())
         subject = subjects.share(self._samples, question, values, at_least)
-        return Outcome(self._samples, subject, question).result(question)
+        return Conclusion(self._samples, subject, question).result(question)
 
     def regression(
         self,
@@ -236,7 +236,7 @@ class SurveyDesign:
         """
         question = pick(Question, locals())
         subject = subjects.regression(self._samples, question, values, predictors, categorical)
-        return Outcome(self._samples, subject, question).result(question)
+        return Conclusion(self._samples, subject, question).result(question)
 
     def statistic(
         self,
@@ -276,4 +276,4 @@ class SurveyDesign:
             for part in samples.parts
         ]
         subject = subjects.statistic(samples, question, values, function, columns)
-        return Outcome(samples._replace(parts=parts), subject, question).result(question)
+        return Conclusion(samples._replace(parts=parts), subject, question).result(question)

@@ -7,7 +7,7 @@ from effdf.survey.question import Question
 FIRST_PV = "The sampling variance is that of the first plausible value alone."
 SHARED = (
     "The gap takes both groups to be parts of one sample. If they were drawn separately, as "
-    "countries and cycles are, give --independent {}."
+    "countries and cycles are, give --independent {}, and for a trend --link-error."
 )
 SEPARATE = "The groups are separate samples, so their variances were added."
 NOT_LINKED = "A trend between cycles also needs the study's --link-error."
@@ -30,10 +30,10 @@ MEAN_STANDS_IN = "The working model's df are those of the group's mean, as this 
 
 def about_design(finding: Finding, question: Question) -> list[str]:
     """The notes of each sample and of the statistic, and how the samples were combined."""
-    notes = [text for layout in finding.layouts for text in layout.notes]
+    notes = [text for footprint in finding.footprints for text in footprint.notes]
     notes += [finding.note] * bool(finding.note)
     if finding.separate:
         linked = question.link_error is not None
         return [*notes, SEPARATE, LINKED.format(question.link_sd) if linked else NOT_LINKED]
-    notes += [POOLED.format(len(finding.layouts))] * (len(finding.layouts) > 1)
+    notes += [POOLED.format(len(finding.footprints))] * (len(finding.footprints) > 1)
     return notes + [SHARED.format(question.gap)] * (question.gap is not None)

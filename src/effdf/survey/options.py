@@ -15,7 +15,7 @@ from effdf.survey.columns import (
     replicate_columns,
     spelling,
 )
-from effdf.survey.studies import Described, find_study
+from effdf.survey.studies import DesignColumns, find_study
 
 TAYLOR = "taylor"
 
@@ -41,7 +41,7 @@ class DesignOptions:
     independent: Names | None = None
     imputation: str | None = None
     first_pv: bool | None = None
-    described: Described | None = None
+    described: DesignColumns | None = None
     most_zones: int | None = None
 
     @property
@@ -144,7 +144,7 @@ class DesignOptions:
                 del options["described"]
             else:
                 method, fay, count = map(find, described[:3])
-                options["described"] = Described(method, fay, count, described.codes)
+                options["described"] = DesignColumns(method, fay, count, described.codes)
         if prefix := options.get("replicates"):
             weight = spelling(study.options["weight"], names) or ""
             try:

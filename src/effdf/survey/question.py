@@ -46,7 +46,7 @@ class Question:
             raise EffdfError(f"method is {self.method!r}, but must be one of {names}")
         if self.method == WORKING_MODEL and self.constant is not None:
             raise EffdfError(f"constant was given, but the method {self.method!r} has none")
-        if not (self.df in (None, "design") or (isinstance(self.df, Real) and not self.df <= 0)):
+        if not (self.df in (None, "design") or (isinstance(self.df, Real) and float(self.df) > 0)):
             raise EffdfError(f"df is {self.df!r}, but must be a positive number or 'design'")
         if self.df is not None and (self.method, self.constant) != ("matched", None):
             raise EffdfError("give df or a method that estimates them, but not both")

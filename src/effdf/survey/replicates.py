@@ -15,7 +15,7 @@ MOST_VALUES = 2**20  # that a statistic makes at a time
 ONE_UNIT = f"All records lie in one sampling unit. {NO_VARIATION}"
 
 
-class Layout(NamedTuple):
+class Footprint(NamedTuple):
     """The design of one sample, as it bears on some of its records."""
 
     name: str
@@ -35,7 +35,7 @@ class Replicates(Protocol):
     count: int
     step: int
 
-    def layout(self, rows: Codes) -> Layout: ...
+    def footprint(self, rows: Codes) -> Footprint: ...
 
     def cannot_vary(self, rows: Codes) -> str:
         """Why no statistic of these records can vary between replicates; empty if one can."""

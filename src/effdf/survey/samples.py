@@ -24,7 +24,7 @@ NO_RECORD = "no record has a positive weight and an entry in every column used"
 _IMPUTATION = re.compile(r"imputa[tc]|implicat|^[\W_]*(imp|impnum|mult|mi_m|mj)[\W_]*$", re.I)
 
 
-class Samples(NamedTuple):
+class SurveyTable(NamedTuple):
     frame: pd.DataFrame
     options: DesignOptions
     weight: Floats
@@ -39,25 +39,28 @@ class Samples(NamedTuple):
         return Stack({s: self.parts[s] for s in held}, self.sample)
 
 
-def _as_table(data: Any) -> tuple[pd.DataFrame, bool]:
-    """One table, and whether it was joined from several. `FILE` then says from which."""
+def _as_table(data: Any) -> tuple[pd.DataFrame, list[Any]]:
+    """One table. If it is joined from several, it has the columns that they share and `FILE`, and
+    the list has the names of all their columns.
+    """
     tables = dict(enumerate(data, 1)) if isinstance(data, list | tuple) else data
     kinds = set(map(type, tables.values())) if isinstance(tables, Mapping) else set()
     if kinds and all(issubclass(kind, pd.DataFrame) for kind in kinds):
-        frame = pd.concat(tables.values())
+        frame = pd.concat(tables.values(), join="inner")
+        names = list(dict.fromkeys(name for table in tables.values() for name in table))
         codes = np.repeat(np.arange(len(tables)), list(map(len, tables.values())))
-        return frame.assign(**{FILE: pd.Categorical.from_codes(codes, list(tables))}), True
+        return frame.assign(**{FILE: pd.Categorical.from_codes(codes, list(tables))}), names
     try:
-        return pd.DataFrame(data, copy=False), False
+        return pd.DataFrame(data, copy=False), []
     except (TypeError, ValueError) as error:
         raise EffdfError(f"data must be a table of equally long columns: {error}") from None
 
 
 def resolved(data: Any, options: DesignOptions) -> tuple[pd.DataFrame, DesignOptions]:
     """The records as one table, and the options as they apply to it."""
-    frame, several = _as_table(data)
-    options = options.resolve(list(frame))
-    apart = dict.fromkeys([FILE] * several + as_names(options.independent))
+    frame, of_several = _as_table(data)
+    options = options.resolve(of_several or list(frame))
+    apart = dict.fromkeys([FILE] * bool(of_several) + as_names(options.independent))
     return frame, replace(options, independent=list(apart))
 
 
@@ -130,7 +133,7 @@ def _from_weights(
 
 def make_samples(
     frame: pd.DataFrame, options: DesignOptions, required: list[str], keys: list[str]
-) -> Samples:
+) -> SurveyTable:
     """Build and check the design. A record that lacks a `required` entry still counts in it."""
     require(frame, [*required, *keys, *options.columns, *as_names(options.replicates)])
     weight = as_nonnegative(str(options.weight), frame[options.weight])
@@ -152,4 +155,4 @@ def make_samples(
     sample = np.full(len(frame), -1)
     for s, (rows, _) in enumerate(found):
         sample[rows] = s
-    return Samples(frame, options, weight, np.where(wanted, sample, -1), [r for _, r in found])
+    return SurveyTable(frame, options, weight, np.where(wanted, sample, -1), [r for _, r in found])

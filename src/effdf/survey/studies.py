@@ -14,7 +14,7 @@ class Study(NamedTuple):
     countries: Sequence[str] = ("IDCNTRY", "CNT", "CNTRYID", "CNTRY", "COUNTRY")  # the first found
 
 
-class Described(NamedTuple):
+class DesignColumns(NamedTuple):
     """The columns in which each record describes its own design."""
 
     method: str
@@ -26,7 +26,7 @@ class Described(NamedTuple):
 _IEA = {"design": "jk2", "weight": "TOTWGT", "zone": "JKZONE", "unit": "JKREP"}
 _ICILS = {"design": "jk2", "weight": "TOTWGTS", "zone": "JKZONES", "unit": "JKREPS"}
 _FAY = {"design": "brr", "fay": 0.5}
-_PIAAC = Described(
+_PIAAC = DesignColumns(
     "VEMETHODN",
     "VEFAYFAC",
     "VENREPS",

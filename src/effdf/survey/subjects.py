@@ -15,11 +15,13 @@ from effdf.survey.analysis import Subject, complete_rows
 from effdf.survey.columns import Names, as_names, label_text, listing
 from effdf.survey.grouping import categories
 from effdf.survey.question import Question
-from effdf.survey.samples import Samples
+from effdf.survey.samples import SurveyTable
 from effdf.survey.scores import left_out_note, pooled_note, score_columns, score_name
 
 
-def _score(samples: Samples, values: Names, others: Sequence[str], question: Question) -> Subject:
+def _score(
+    samples: SurveyTable, values: Names, others: Sequence[str], question: Question
+) -> Subject:
     """The mean of a score, among the records that also have the other columns."""
     frame, study = samples.frame, samples.options.study
     names = score_columns(values, list(frame), study)
@@ -29,7 +31,7 @@ def _score(samples: Samples, values: Names, others: Sequence[str], question: Que
     return Subject(score_name(names), columns, rows, statistics.mean, notes=[*filter(None, notes)])
 
 
-def mean(samples: Samples, question: Question, values: Names) -> Subject:
+def mean(samples: SurveyTable, question: Question, values: Names) -> Subject:
     """The mean of a column of 0 and 1 is also a share."""
     subject = _score(samples, values, [], question)
     is_share = all(not ((x != 0) & (x != 1))[subject.rows].any() for x in subject.values)
@@ -37,7 +39,7 @@ def mean(samples: Samples, question: Question, values: Names) -> Subject:
 
 
 def share(
-    samples: Samples, question: Question, values: Names, at_least: ArrayLike | None
+    samples: SurveyTable, question: Question, values: Names, at_least: ArrayLike | None
 ) -> Subject:
     """The shares at or above each cut point; without any, the share of each label."""
     if at_least is None:
@@ -90,7 +92,7 @@ def _terms(column: pd.Series, rows: Codes, stated: bool) -> Iterator[tuple[Any, 
 
 
 def regression(
-    samples: Samples,
+    samples: SurveyTable,
     question: Question,
     values: Names,
     predictors: Names | None,
@@ -111,7 +113,7 @@ def regression(
 
 
 def statistic(
-    samples: Samples,
+    samples: SurveyTable,
     question: Question,
     values: Names,
     function: Callable[[pd.DataFrame, Floats], Any],

@@ -15,7 +15,7 @@ import pandas as pd
 
 from effdf.components import Floats, Mask
 from effdf.inference.designs import Codes, Scheme
-from effdf.survey.replicates import ONE_UNIT, Layout
+from effdf.survey.replicates import ONE_UNIT, Footprint
 from effdf.survey.working_model import Linear, Moved, WorkingModel, diagonal
 
 SAMPLED_FOR_CERTAIN = "All records lie in strata that count as sampled for certain."
@@ -49,11 +49,11 @@ class Units:
     def _totals(self, unit: Codes, values: Any) -> Any:
         return np.bincount(unit, values, len(self.stratum))
 
-    def layout(self, rows: Codes) -> Layout:
+    def footprint(self, rows: Codes) -> Footprint:
         present = np.bincount(self.unit[rows], minlength=len(self.stratum)) > 0
         units = np.add.reduceat(present, self._starts, dtype=np.intp)
         notes = [text for text, strata in self.notes.items() if units[strata].any()]
-        return Layout(self.name, self.scheme, units * ~self.certain, self.scheme.df, notes)
+        return Footprint(self.name, self.scheme, units * ~self.certain, self.scheme.df, notes)
 
     def cannot_vary(self, rows: Codes) -> str:
         unit = self.unit[rows]

@@ -9,7 +9,7 @@ import pandas as pd
 from effdf.components import Floats
 from effdf.errors import EffdfError
 from effdf.inference.designs import Codes, Scheme
-from effdf.survey.replicates import ONE_UNIT, Layout, blocks
+from effdf.survey.replicates import ONE_UNIT, Footprint, blocks
 from effdf.survey.weight_columns import WeightColumns
 from effdf.survey.working_model import Linear, Moved, WorkingModel, dense
 
@@ -39,7 +39,7 @@ class Weights:
     def _whole(self) -> Scheme | None:
         return self._evidence.scheme(self._options)
 
-    def layout(self, rows: Codes) -> Layout:
+    def footprint(self, rows: Codes) -> Footprint:
         evidence = self._evidence.part(rows)
         if (scheme := evidence.scheme(self._options)) is None:
             raise EffdfError(
@@ -48,7 +48,7 @@ class Weights:
             )
         whole = self._whole if scheme.design == "brr" else scheme
         units = evidence.units(scheme)
-        return Layout(scheme.design, scheme, units, (whole or scheme).df, self._notes)
+        return Footprint(scheme.design, scheme, units, (whole or scheme).df, self._notes)
 
     def cannot_vary(self, rows: Codes) -> str:
         if not self._profile.reweighted[rows].any():

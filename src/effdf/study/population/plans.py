@@ -13,7 +13,7 @@ FAY = 0.5
 BOOTSTRAP_REPLICATES = 64
 
 
-class Plan(NamedTuple):
+class SamplingPlan(NamedTuple):
     """Clusters are drawn with replacement in each stratum, and then records within them."""
 
     design: str
@@ -31,14 +31,14 @@ class Plan(NamedTuple):
 
 # The working model's correlation and the threshold of its note were chosen on the first four.
 PLANS = (
-    Plan("jk2", 10, 2, 1, 8, held_out=False),
-    Plan("jk2", 10, 2, 0.5, 8, held_out=False),
-    Plan("jk2", 30, 2, 1, 8, held_out=False),
-    Plan("jk2", 30, 2, 0.5, 8, held_out=False),
-    Plan("brr", 20, 2, 0.75, 12, held_out=True),
-    Plan("bootstrap", 12, 3, 0.5, 10, held_out=True),
-    Plan("jkn", 6, 4, 1, 15, held_out=True),
-    Plan("taylor", 15, 5, 0.5, 5, held_out=True),
+    SamplingPlan("jk2", 10, 2, 1, 8, held_out=False),
+    SamplingPlan("jk2", 10, 2, 0.5, 8, held_out=False),
+    SamplingPlan("jk2", 30, 2, 1, 8, held_out=False),
+    SamplingPlan("jk2", 30, 2, 0.5, 8, held_out=False),
+    SamplingPlan("brr", 20, 2, 0.75, 12, held_out=True),
+    SamplingPlan("bootstrap", 12, 3, 0.5, 10, held_out=True),
+    SamplingPlan("jkn", 6, 4, 1, 15, held_out=True),
+    SamplingPlan("taylor", 15, 5, 0.5, 5, held_out=True),
 )
 
 
@@ -51,7 +51,7 @@ class Drawn(NamedTuple):
 
 
 def _draw_clusters(
-    plan: Plan, sizes: Codes, count: int, rng: np.random.Generator
+    plan: SamplingPlan, sizes: Codes, count: int, rng: np.random.Generator
 ) -> tuple[Codes, Floats]:
     """Clusters over (sample, stratum, PSU), and for every cluster its chance in one draw.
 
@@ -78,7 +78,9 @@ def _draw_records(sizes: Codes, most: int, rng: np.random.Generator) -> tuple[Co
     return np.nonzero(kept)[0], chosen[kept]
 
 
-def _replicate_factors(plan: Plan, shape: tuple[int, ...], rng: np.random.Generator) -> Floats:
+def _replicate_factors(
+    plan: SamplingPlan, shape: tuple[int, ...], rng: np.random.Generator
+) -> Floats:
     """Over (sample, stratum, PSU, replicate): Fay's half samples, or Rao and Wu's bootstrap."""
     count, H, n = shape
     if plan.design == "brr":
@@ -88,7 +90,7 @@ def _replicate_factors(plan: Plan, shape: tuple[int, ...], rng: np.random.Genera
     return np.asarray(times.swapaxes(-1, -2) * (n / (n - 1)))
 
 
-def draw(plan: Plan, sizes: Codes, count: int, rng: np.random.Generator) -> Drawn:
+def draw(plan: SamplingPlan, sizes: Codes, count: int, rng: np.random.Generator) -> Drawn:
     """Draw `count` samples from a population whose records lie in clusters of these sizes."""
     clusters, chance = _draw_clusters(plan, sizes, count, rng)
     psu, place = _draw_records(sizes[clusters.ravel()], plan.records, rng)

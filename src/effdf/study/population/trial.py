@@ -15,14 +15,14 @@ from effdf.components import Floats
 from effdf.errors import UndefinedWarning
 from effdf.estimators import METHODS, WORKING_MODEL
 from effdf.inference.advice import is_shorter_than_working
-from effdf.study.population.plans import PLANS, Drawn, Plan, draw
+from effdf.study.population.plans import PLANS, Drawn, SamplingPlan, draw
 from effdf.study.population.targets import Population, Target, targets
 from effdf.study.streams import block_sizes, stream
 from effdf.survey import subjects
-from effdf.survey.conclusion import Outcome
+from effdf.survey.conclusion import Conclusion
 from effdf.survey.options import DesignOptions
 from effdf.survey.question import Question
-from effdf.survey.samples import Samples, make_samples, resolved
+from effdf.survey.samples import SurveyTable, make_samples, resolved
 
 BATCH = 250  # samples in one table
 CONVENTIONAL = "conventional"
@@ -31,7 +31,7 @@ CASE = ["plan", "held_out", "statistic", "value", "domain", "skewed", "interval"
 SUMS = ["samples", "covered", "noted", "width", "width_squared", "product", "base", "base_squared"]
 
 
-def _outcome(samples: Samples, drawn: Drawn, target: Target) -> tuple[Outcome, Question]:
+def _conclusion(samples: SurveyTable, drawn: Drawn, target: Target) -> tuple[Conclusion, Question]:
     """What `SurveyDesign` finds before it chooses the df, so that all methods can share it."""
     columns = {"y": target.y[drawn.rows], "x": 0 if target.x is None else target.x[drawn.rows]}
     samples = samples._replace(frame=samples.frame[["sample"]].assign(**columns))
@@ -40,34 +40,36 @@ def _outcome(samples: Samples, drawn: Drawn, target: Target) -> tuple[Outcome, Q
         subject = subjects.regression(samples, question, "y", "x", None)
     else:
         subject = subjects.mean(samples, question, "y")
-    return Outcome(samples, subject, question), question
+    return Conclusion(samples, subject, question), question
 
 
 def intervals(
-    plan: Plan, samples: Samples, drawn: Drawn, target: Target
+    plan: SamplingPlan, samples: SurveyTable, drawn: Drawn, target: Target
 ) -> Iterator[tuple[str, str, Floats]]:
     """For each interval and method: low, high, and whether the note on short intervals appears.
 
     The first is the conventional t interval. A sample is left out if no method has an answer.
     """
-    outcome, question = _outcome(samples, drawn, target)
+    conclusion, question = _conclusion(samples, drawn, target)
     kinds = ["t", "korn_graubard"] if target.statistic == "share" else ["t"]
     rows = slice(1, None, 2) if target.statistic == "slope" else slice(None)
-    best = outcome.result(replace(question, method=WORKING_MODEL, interval=kinds[-1]))
+    best = conclusion.result(replace(question, method=WORKING_MODEL, interval=kinds[-1]))
     answered = ~np.isnan(best.df[rows])
     methods = [name for name in METHODS if plan.psus == 2 or not METHODS[name].needs_unit_dfs]
     ways: dict[str, Any] = {name: {"method": name} for name in [*methods, WORKING_MODEL]}
     for kind in kinds:
         found = {}
         for name, way in ({CONVENTIONAL: {"df": "design"}} | ways).items():
-            result = outcome.result(replace(question, interval=kind, **way))
+            result = conclusion.result(replace(question, interval=kind, **way))
             noted = is_shorter_than_working(result.df, result.working_df)
             found[name] = np.array([*result.confidence_interval(), noted])[:, rows][:, answered]
         found[FOLLOWING] = np.where(found["matched"][2], found[WORKING_MODEL], found["matched"])
         yield from ((kind, name, limits) for name, limits in found.items())
 
 
-def _batch(population: Population, seed: int, task: tuple[Plan, int, int]) -> list[tuple[Any, ...]]:
+def _batch(
+    population: Population, seed: int, task: tuple[SamplingPlan, int, int]
+) -> list[tuple[Any, ...]]:
     """Sums over one batch of samples. A missing interval has no width, and does not cover."""
     plan, number, count = task
     drawn = draw(plan, population.sizes, count, stream(seed, "population", plan.name, number))
