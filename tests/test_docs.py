@@ -49,17 +49,18 @@ def shell(command):
 
 def typed(command, monkeypatch):
     """What a terminal shows. A final call of effdf runs in this process, which is quicker."""
-    parts = re.fullmatch(r"(?:(.*)\|\s*)?(effdf [^|<>*$;&]*)", command, re.DOTALL)
+    parts = re.fullmatch(r"(?:(.*)\|[\s\\]*)?(effdf [^|<>*$;&]*)", command, re.DOTALL)
     if not parts:
         return shell(command).decode()
     source, call = parts.groups()
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(shell(source or ":"))))
     monkeypatch.setattr(sys, "argv", shlex.split(call.replace("\\\n", " ")))
-    out, err = Terminal(), io.StringIO()
+    out, err = Terminal(), Terminal()
     with redirect_stdout(out), redirect_stderr(err), pytest.raises(SystemExit) as stop:
         main()
     refusal = f"{stop.value.code}\n" if isinstance(stop.value.code, str) else ""
-    return err.getvalue() + out.getvalue() + refusal
+    notices = re.sub(r".*\r", "", err.getvalue())  # a line of progress is overwritten
+    return notices + out.getvalue() + refusal
 
 
 @each_page

@@ -2,7 +2,7 @@
 
 
 class EffdfError(ValueError):
-    """Something that the user can mend. Commands print its message without a traceback."""
+    """The input or a setting is invalid. The message names the cause."""
 
 
 class UndefinedWarning(RuntimeWarning):

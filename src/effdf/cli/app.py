@@ -15,7 +15,7 @@ from effdf.cli.population import population
 from effdf.cli.survey import survey
 from effdf.cli.verify import verify
 from effdf.cli.welch import welch
-from effdf.reading.source import printable
+from effdf.reading.source import for_stderr
 
 app = typer.Typer(
     cls=HelpfulGroup,
@@ -81,6 +81,6 @@ def main() -> None:
     try:
         app(prog_name="effdf")
     except (EffdfError, OSError) as error:
-        sys.exit("\n".join(map(printable, f"Error: {error}".split("\n"))))
+        sys.exit("\n".join(map(for_stderr, f"Error: {error}".split("\n"))))
     except MemoryError:
         sys.exit("Error: the data need more memory than there is: split the file")

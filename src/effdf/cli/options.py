@@ -6,22 +6,31 @@ import typer
 
 from effdf.cli.help import COLUMNS, METHOD, OUTPUT, READING
 
-METHODS = "A method of effdf.effective_df, such as matched, calibrated or satterthwaite."
+METHODS = "How to estimate the df: matched, calibrated, satterthwaite or another method."
 File = Annotated[
     str,
     typer.Argument(
-        help="Text, Excel, ods, SPSS, Stata, SAS or Parquet, packed or not. Standard input if - or "
-        "absent."
+        metavar="[FILE]",
+        help="A text, Excel, ods, SPSS, Stata, SAS or Parquet file, which may be compressed. "
+        "Without it, or with -, standard input is read.",
+        show_default=False,
     ),
 ]
 By = Annotated[
     str,
-    typer.Option(metavar="COL[,COL…]", help="One result for each group.", rich_help_panel=COLUMNS),
+    typer.Option(
+        metavar="COL[,COL…]",
+        help="Give one result for each group in these columns.",
+        rich_help_panel=COLUMNS,
+    ),
 ]
 Method = Annotated[str, typer.Option(metavar="NAME", help=METHODS, rich_help_panel=METHOD)]
 Format = Annotated[
     Literal["table", "csv", "json"],
-    typer.Option(help="Form of the output.", rich_help_panel=OUTPUT),
+    typer.Option(
+        help="The form of the output. csv and json have every column and digit.",
+        rich_help_panel=OUTPUT,
+    ),
 ]
 Level = Annotated[
     float,
@@ -40,10 +49,13 @@ Null = Annotated[
 ]
 Encoding = Annotated[
     str | None,
-    typer.Option(metavar="NAME", help="Code page, such as cp1250.", rich_help_panel=READING),
+    typer.Option(
+        metavar="NAME", help="The text encoding, such as cp1250.", rich_help_panel=READING
+    ),
 ]
 Decimal = Annotated[
-    Literal[".", ","] | None, typer.Option(help="The file's decimal mark.", rich_help_panel=READING)
+    Literal[".", ","] | None,
+    typer.Option(help="The file's decimal separator.", rich_help_panel=READING),
 ]
 Sheet = Annotated[
     str | None,

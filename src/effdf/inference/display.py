@@ -108,7 +108,7 @@ def _layout(results: "pd.DataFrame") -> Layout:
             numbers.append(column)
         elif len(set(column.cells)) == 1:
             caption += [f"{column.name} = {column.cells[0]}"] if column.cells[0] else []
-        elif name in ("x", "y"):
+        elif name in ("value", "x", "y"):
             labels.append(column)
         else:
             numbers.append(column)
@@ -181,7 +181,7 @@ def as_text(results: "pd.DataFrame", elsewhere: str) -> str:
     shown = [column for column in numbers if column.name in ANSWER]
     above = _span(labels) > 20 and _span([*labels, *shown, marks]) > WIDTH
     beside = [_indent(marks)] if above else labels
-    for column in numbers:
+    for column in sorted(numbers, key=lambda column: column.name == "satterthwaite_df"):
         if column.name not in ANSWER and _span([*beside, *shown, column, marks]) <= WIDTH:
             shown.append(column)
     names = {column.name for column in shown}

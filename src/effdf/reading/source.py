@@ -1,6 +1,7 @@
 """The user's options for reading a file, and the notices that the reader prints."""
 
 import sys
+import textwrap
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -21,6 +22,16 @@ class Source(NamedTuple):
     ignore: Sequence[str] = ()  # columns that must play no part
 
 
+def for_stderr(line: str) -> str:
+    """Make a line safe to print. On a terminal, also wrap it at the width of a result."""
+    line = printable(line)
+    if not sys.stderr.isatty():
+        return line
+    return textwrap.fill(
+        line, 100, subsequent_indent="    ", break_long_words=False, break_on_hyphens=False
+    )
+
+
 def notify(message: str) -> None:
     """Tell the user what was assumed or left out."""
-    print(printable(message), file=sys.stderr)
+    print(for_stderr(message), file=sys.stderr)
