@@ -133,3 +133,11 @@ def test_the_pictures_show_what_the_tutorial_says():
     (curve,) = script["shares"]().axes[0].lines
     assert curve.get_ydata()[[0, 27, -1]].round(1).tolist() == [19, 22, 3]
     assert len(script["strengths"]().axes[0].lines) == 4
+
+
+@each_page
+def test_every_other_example_names_its_test(page):
+    for block in BLOCK.finditer(page.read_text("utf-8")):
+        if block["test"] or block["language"] not in ("console", "pycon", "text"):
+            assert block["test"], block[0]
+            assert (ROOT / block["test"]).is_file()

@@ -63,7 +63,7 @@ def test_sas_counts_parameters_in_its_df(effdf):
         (lines(".imp,estimate,se", "{m},{b},{se}", first=0), "--keep-zero", ""),
         (lines("imputation,estimate,se", "{m},{b},{se}", first=0), "", "give --drop-zero"),
         (lines("imputation,estimate,se\n0,9,3", "{m},{b},{se}"), "--drop-zero", "original data"),
-        (lines("run,estimate,se", "r{m},{b},{se}") + "Mean,2.325,0.85\n", "", "no data: row 6"),
+        (lines("run,estimate,se", "r{m},{b},{se}") + "Mean,2.325,0.85\n", "", "Left out row 6"),
         (lines("Lauf,B,se\nOriginal,9,3", "{m},{b},{se}") + "Gepoolt,2.3,1\n", "", "rows 2, 7"),
         (lines("variable,estimate,se", "PV{m}MATH,{b},{se}"), "", ""),
         (

@@ -104,7 +104,7 @@ def test_a_saved_form_gives_the_clean_result(effdf, tmp_path, command, form):
         ("variance\tdf\n1,234\t3\n", "row 2, column variance: '1,234' could be a decimal"),
         ('variance,df\n"2,5",3\n1.234,3\n', "row 3, column variance: '1.234' could be a decimal"),
         ("variance;df\n1,5;3\n2.5;3\n", "row 3, column variance: '2.5' is not a number with"),
-        ("name,variance,df\na,1,2\nb,1,2\nTotal,2,4\n", "row 4 may be no data"),
+        ("name,variance,df\na,1,2\nb,1,2\nTotal,2,4\n", "row 4 may not be data"),
         ('name,variance,df\n"a,1,2\nb,1,2\nc",3,4\n', "row 2 cannot be read"),
         (gzip.compress(CLEAN.encode())[:-20], "the gzip file is damaged"),
         (b"PK\x03\x04 and no more", "damaged zip archive or workbook"),

@@ -10,7 +10,7 @@ METHODS = "How to estimate the df: matched, calibrated, satterthwaite or another
 File = Annotated[
     str,
     typer.Argument(
-        metavar="[FILE]",
+        metavar="FILE",
         help="A text, Excel, ods, SPSS, Stata, SAS or Parquet file, which may be compressed. "
         "Without it, or with -, standard input is read.",
         show_default=False,

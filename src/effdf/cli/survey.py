@@ -38,7 +38,7 @@ def survey(
     file: Annotated[
         Texts,
         typer.Argument(
-            metavar="[FILE]...",
+            metavar="FILE",
             help="Text, Excel, ods, SPSS, Stata, SAS or Parquet; standard input if - or "
             "absent. Several files are separate samples, whose names are in the column "
             "'file'.",

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from effdf.reading.source import printable
+from effdf.names import printable
 
 
 class Format(StrEnum):

@@ -112,7 +112,7 @@ class NumberColumns:
         if (bad := _mask(text.is_valid()) & ~fits["."] & ~fits[","]).any():
             raise EffdfError(
                 f"{cite(bad)} is not a number. If it marks a missing value, name it with "
-                f"--missing. If the row is no data, give --skip-rows {rows[np.argmax(bad)]}"
+                f"--missing. If the row is not data, give --skip-rows {rows[np.argmax(bad)]}"
             )
         proves = {mark: fits[mark] & ~fits[other] for mark, other in OTHER_MARK.items()}
         if not self._proven and (proofs := proves["."] | proves[","]).any():

@@ -1,4 +1,4 @@
-"""Signs in a table's layout and labels that a row is no data.
+"""Signs in a table's layout and labels that a row is not data.
 
 Each sign has a rough chance that a row of true data shows it. `summaries` weighs these chances
 together with the row's numbers.

@@ -5,7 +5,7 @@ import textwrap
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from effdf.names import printable as printable
+from effdf.names import printable
 
 
 class Source(NamedTuple):

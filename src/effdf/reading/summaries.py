@@ -1,4 +1,4 @@
-"""Rows that are no data, such as totals, means and standard deviations.
+"""Rows that are not data, such as totals, means and standard deviations.
 
 Each piece of evidence against a row is the chance that a row of true data would show it: its
 `signs`, and how closely its numbers match a statistic of the other rows. The chances are
@@ -140,13 +140,11 @@ def _report(
     for rows, why, _ in map(words, doubtful[:1]):
         option = as_option(row for suspect in doubtful for row in numbers[suspect.rows])
         raise EffdfError(
-            f"{rows} may be no data, as {why}. To leave out what is in doubt, give --skip-rows "
+            f"{rows} may not be data, because {why}. To leave out what is in doubt, give --skip-rows "
             f"{option}. To use it, give --keep-rows {option}"
         )
     for rows, why, option in map(words, clear):
-        notify(
-            f"Left out as no data: {rows}, as {why}. If that is wrong, give --keep-rows {option}"
-        )
+        notify(f"Left out {rows}, because {why}. If that is wrong, give --keep-rows {option}")
     for rows, why, option in map(words, used):
         advice = f" If that is wrong, give --skip-rows {option}" if len(option) < 200 else ""
         notify(f"Used as data: {rows}, although {why}.{advice}")
