@@ -39,7 +39,7 @@ class Column(NamedTuple):
         return max(map(_length, [self.name, *self.cells]))
 
 
-class Layout(NamedTuple):
+class Arrangement(NamedTuple):
     caption: list[str]  # "name = value" for each column that is the same in every row
     labels: list[Column]  # these say what a row is about
     numbers: list[Column]
@@ -96,7 +96,7 @@ def _column(results: "pd.DataFrame", name: str, is_group: bool) -> Column:
     return Column(printable(str(name)), cells, kind in "fiu")
 
 
-def _layout(results: "pd.DataFrame") -> Layout:
+def _arrange(results: "pd.DataFrame") -> Arrangement:
     flat = with_groups(results)
     caption, labels, numbers = [], [], []
     for name in flat.columns.drop(REMARKS):
@@ -112,7 +112,7 @@ def _layout(results: "pd.DataFrame") -> Layout:
             labels.append(column)
         else:
             numbers.append(column)
-    return Layout(caption, labels, numbers, *numbered_remarks(flat))
+    return Arrangement(caption, labels, numbers, *numbered_remarks(flat))
 
 
 def aligned(columns: Sequence[Column]) -> list[str]:
@@ -177,7 +177,7 @@ def _listed(items: list[str]) -> list[str]:
 
 def as_text(results: "pd.DataFrame", elsewhere: str) -> str:
     """Lay out the frame of a result. `elsewhere` says how to see a column that does not fit."""
-    caption, labels, numbers, marks, remarks = _layout(results)
+    caption, labels, numbers, marks, remarks = _arrange(results)
     shown = [column for column in numbers if column.name in ANSWER]
     above = _span(labels) > 20 and _span([*labels, *shown, marks]) > WIDTH
     beside = [_indent(marks)] if above else labels
@@ -195,7 +195,7 @@ def as_text(results: "pd.DataFrame", elsewhere: str) -> str:
 
 def as_html(results: "pd.DataFrame") -> str:
     """The same layout as a table for a notebook, which has room for every column."""
-    caption, labels, numbers, marks, remarks = _layout(results)
+    caption, labels, numbers, marks, remarks = _arrange(results)
     columns = [*labels, *numbers, *([marks] if remarks else [])]
 
     def row(tag: str, cells: Sequence[str]) -> str:

@@ -140,8 +140,8 @@ def _report(
     for rows, why, _ in map(words, doubtful[:1]):
         option = as_option(row for suspect in doubtful for row in numbers[suspect.rows])
         raise EffdfError(
-            f"{rows} may not be data, because {why}. To leave out what is in doubt, give --skip-rows "
-            f"{option}. To use it, give --keep-rows {option}"
+            f"{rows} may not be data, because {why}. To leave out what is in doubt, give "
+            f"--skip-rows {option}. To use it, give --keep-rows {option}"
         )
     for rows, why, option in map(words, clear):
         notify(f"Left out {rows}, because {why}. If that is wrong, give --keep-rows {option}")
