@@ -25,13 +25,12 @@ exclude_patterns = ["_site", "examples"]
 
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 4
-smartquotes_action = "q"  # an option keeps its two hyphens
 default_role = "py:obj"
 autodoc_typehints = "none"  # the docstrings give the types
 autodoc_member_order = "bysource"
 autosummary_generate = False
 napoleon_google_docstring = False
-napoleon_use_ivar = True
+napoleon_custom_sections = [("Attributes", "params_style")]
 napoleon_use_param = False  # so that parameters which share a description stay together
 napoleon_use_rtype = False
 toc_object_entries_show_parents = "hide"

@@ -17,7 +17,8 @@ CONFIG = Path(__file__).parents[2] / "config"
 
 
 def escaped(text):
-    """Help texts are plain text, but for names between backticks."""
+    """Help texts are plain text, but for names between backticks. Options are set as code too."""
+    text = re.sub(r"(?<![`\w])--\w[\w-]*", r"`\g<0>`", text)
     parts = re.split(r"(`[^`]*`)", text)
     parts[::2] = [re.sub(r"([\\*_<>\[\]$-])", r"\\\1", part) for part in parts[::2]]
     return "".join(parts)
