@@ -78,6 +78,11 @@ def test_short_notes_below_a_blank_row_are_no_components(effdf):
     assert re.findall(r"--keep-rows (\d)", outcome.err) == ["6", "7"]
 
 
+def test_a_short_row_never_passes_for_data(effdf):
+    for data in (WIDE + "\n0.057\n", WIDE + f"\n{WIDE[4:] * 2}\n0.057\n"):
+        assert "--skip-rows" in effdf(BY_COLUMN, data).error
+
+
 def test_totals_above_and_among_the_parts(effdf):
     assert (
         effdf(COMPONENTS, PARTS.replace("pump", "Combined,7.8,20\npump")).rows[0]["estimate"]

@@ -23,6 +23,7 @@ from effdf.errors import EffdfError
 from effdf.reading import limits
 from effdf.reading.encoding import NOT_TEXT, decode_blocks
 from effdf.reading.grid import HEAD_ROWS, Chunk, Grid, Row, Wanted, in_chunks
+from effdf.reading.signs import FOOTER
 from effdf.reading.source import Source, notify
 
 BLOCK = 2**22  # bytes
@@ -145,18 +146,19 @@ def _regular(block: bytes, delimiter: str, shape: _Shape, places: Sequence[int])
 def _irregular(
     rows: Iterator[Row], shape: _Shape, wanted: Wanted, comments: list[int]
 ) -> Iterator[Row]:
-    """Pick the wanted cells. Below a blank row, where notes may stand, a row may be short."""
-    places, is_below_blank, has_data = wanted.places, False, False
+    """Pick the wanted cells. Just below the first blank row, results may stand in short rows."""
+    places, has_data, first_blank = wanted.places, False, 0
     for number, cells in rows:
         if number in wanted.skipped:
             continue
         if not "".join(cells).strip():
-            if has_data and not is_below_blank:
+            if has_data and not first_blank:
+                first_blank = number
                 yield Row(number, [""] * len(places))
-            is_below_blank = has_data
             continue
         has_data, is_comment = True, re.match(r"#(?!\d)", cells[0])
-        least = 1 if is_below_blank and not is_comment else shape.least
+        may_be_short = first_blank and number <= first_blank + FOOTER and not is_comment
+        least = 1 if may_be_short else shape.least
         if len(cells) >= least and not "".join(cells[shape.most :]).strip():
             yield Row(number, [cells[place] if place < len(cells) else "" for place in places])
         elif is_comment:
