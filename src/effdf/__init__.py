@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 __version__ = "0.2.0"
 __all__ = [
     "EffdfError",
+    "Pairs",
     "Result",
     "Summary",
     "SurveyDesign",
@@ -36,7 +37,7 @@ if TYPE_CHECKING:
     from effdf.inference.replication import brr, jackknife
     from effdf.inference.result import Result
     from effdf.inference.synthesis import Synthesis, combine_variances, uncertainty_budget
-    from effdf.inference.welch import Summary, welch_test
+    from effdf.inference.welch import Pairs, Summary, welch_test
     from effdf.survey.api import survey_mean, survey_regression, survey_share, survey_statistic
     from effdf.survey.design import SurveyDesign
 
@@ -52,6 +53,7 @@ _HOMES = {
     "Synthesis": "inference.synthesis",
     "combine_variances": "inference.synthesis",
     "uncertainty_budget": "inference.synthesis",
+    "Pairs": "inference.welch",
     "Summary": "inference.welch",
     "welch_test": "inference.welch",
     "SurveyDesign": "survey.design",

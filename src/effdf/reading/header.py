@@ -112,6 +112,8 @@ def find_header(grids: Iterable[Grid], needs: Sequence[Need], advice: str) -> tu
             if best is None or row.number < best[1].number:
                 best = grid, row
             break
+        if best and best[1].number == 1 and not grid.sheet:
+            break  # no other delimiter can find an earlier header
     if len(sheets) > 1:
         raise EffdfError(f"the sheets {', '.join(sheets)} all fit: choose one with --sheet")
     if best:

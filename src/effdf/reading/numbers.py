@@ -82,8 +82,9 @@ class NumberColumns:
         """Append an Arrow array of numbers, or of trimmed text."""
         kept = self._values.setdefault(name, array("d"))
         if is_text(cells.type):
-            cells = _without(cells, [*_PLAIN_GAPS, *codes])
-            values = self._plainly(cells)
+            values = None if codes else self._plainly(cells)  # most columns have no gaps
+            if values is None:
+                values = self._plainly(cells := _without(cells, [*_PLAIN_GAPS, *codes]))
             values = self._closely(name, cells, rows) if values is None else values
         else:
             values = _floats(cells)
