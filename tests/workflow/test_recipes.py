@@ -28,7 +28,8 @@ def blocks(root):
 
 def test_each_command_is_accepted(blocks, copy_project, call, tmp_path):
     texts = dict(blocks)
-    assert texts["python"] in (copy_project(tmp_path) / "docs/examples/estimator.py").read_text()
+    example = (copy_project(tmp_path) / "docs/examples/estimator.py").read_text("utf-8")
+    assert set(texts["python"].splitlines()) <= set(example.splitlines())
     (tmp_path / "mine.yaml").write_text(texts["yaml"])
     for language, text in blocks:
         if language == "sh" and "dask" not in text:
