@@ -9,6 +9,7 @@ dependencies:
   - matplotlib-base =3.11
   - numpy =2.4
   - pandas =3.0
+  - rich >=14
   - scipy =1.17
   - seaborn-base =0.13
   - xarray =2026.9

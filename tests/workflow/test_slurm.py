@@ -34,7 +34,9 @@ def accounts(call):
 
     def read(folder):
         fields = "--format=WorkDir,State,NodeList,Timelimit,AllocTRES"
-        rows = [line.split("|") for line in call("sacct", "-XnP", fields).splitlines()]
+        rows = [
+            line.split("|") for line in call("sacct", "-XnP", "-Snow-1days", fields).splitlines()
+        ]
         return [row[1:] for row in rows if row[0] == str(folder)]
 
     return read
