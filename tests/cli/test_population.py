@@ -1,5 +1,7 @@
 """The command population, on a small synthetic population."""
 
+import re
+import shutil
 import sys
 
 import numpy as np
@@ -7,6 +9,9 @@ import pandas as pd
 import pytest
 
 from effdf.cli.app import main
+from effdf.cli.population import APIPOP, _read
+from effdf.reading.source import Source
+from effdf.study.population.targets import targets
 
 RNG = np.random.default_rng(0)
 TOWNS = pd.DataFrame(
@@ -54,3 +59,14 @@ def test_it_writes_its_tables_and_its_figure(run, tmp_path, capsys):
 )
 def test_refusals(run, options, message):
     assert message in run(options)
+
+
+@pytest.mark.skipif(not shutil.which("Rscript"), reason="apipop comes with R's survey")
+def test_apipop_has_the_cases_that_the_manual_describes(root, call, tmp_path):
+    page = (root / "docs/theory/working-model.md").read_text("utf-8")
+    call("bash", "-c", re.search("^Rscript .*", page, re.MULTILINE)[0], cwd=tmp_path)
+    population = _read(Source(str(tmp_path / "apipop.csv")), APIPOP)
+    assert (len(population.sizes), population.sizes.sum()) == (757, 6194)
+    means = [target for target in targets(population) if target.statistic == "mean"]
+    assert len(means) == 20
+    assert {target.value for target in means if target.skewed} == {"mobility"}
