@@ -117,7 +117,7 @@ def test_a_note_can_be_skipped(effdf, note):
         (PARTS + "# checked\n", 7.75, "Skipped 1 comment"),
         (PARTS + "mean of readings,4,3\n", 11.75, ""),
         ("stage,variance,df\n1,2,4\n2,7,4\n3,3,4\nResidual,5,20\n", 17, ""),
-        ("variance,df\n1,10\n2,20\n3,30\n", 6, ""),
+        ("variance,df\n1,10\n2,20\n3,30\n", 6, "Used as data: row 4, although it matches the sum"),
         ("variance,df\n0.57735,9\n1.1547,9\n1.73205,9\n", 3.4641, ""),
     ],
 )
@@ -126,6 +126,37 @@ def test_a_row_that_may_be_a_component_is_used(effdf, data, estimate, notice):
     assert outcome.rows[0]["estimate"] == pytest.approx(estimate)
     assert notice in outcome.err
     assert outcome.err.count("\n") == 1 + bool(notice)
+
+
+END_GAUGE = "source,u,df\na,25,18\nb,5.8,24\nc,3.9,5\nd,6.7,8\ne,2.9,50\nf,16.6,2\n"
+
+
+@pytest.mark.parametrize(
+    ("data", "total"),
+    [
+        (END_GAUGE, "longueur,32,16\n"),
+        (PARTS, "Yhteensä,7.75,inf\n"),
+        ("u,df\n0.11,5\n0.08,5\n", "0.14,9\n"),
+        ("s,u,df\na,0.3,inf\nb,0.4,inf\nc,0.2,inf\nd,0.15,inf\n", "kombiniert,0.56,inf\n"),
+    ],
+)
+def test_a_rounded_total_never_passes_in_silence(effdf, data, total):
+    outcome = effdf(COMPONENTS, data + total)
+    rows = re.search(r"--skip-rows (\d+)", outcome.error or outcome.err)[1]
+    skipped = effdf(f"{COMPONENTS} --skip-rows {rows}", data + total)
+    assert skipped.rows == effdf(COMPONENTS, data).rows
+
+
+def test_subtotals_never_pass_in_silence(effdf):
+    data = "s,variance,df\na,1.52,8\nb,2.27,12\nZw.,3.79,20\nc,4.11,6\nd,0.35,9\nZw.,4.46,15\n"
+    assert "Used as data: rows 4, 7, although" in effdf(COMPONENTS, data).err
+    data = "lab,part,variance,df\nA,x,1,5\nA,y,6,5\nA,Subtotal,7,10\nB,x,3,5\nB,Subtotal,3,5\n"
+    assert [row["estimate"] for row in effdf("components --by lab", data).rows] == [7, 3]
+
+
+def test_two_equal_parts_that_dominate_are_not_refused(effdf):
+    outcome = effdf(COMPONENTS, "u,df\n0.577,9\n0.01,inf\n0.577,9\n")
+    assert outcome.rows[0]["components"] == 3
 
 
 def test_names_may_start_with_a_hash(effdf):

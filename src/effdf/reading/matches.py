@@ -11,6 +11,11 @@ from effdf.reading.redundancy import SAMPLE, common_step, last_digit
 from effdf.reading.signs import STRONG, WEAK
 
 UNEXPLAINED = 10  # the factor for a row or a cell that does not fit with the rest
+REPEATED = 0.3  # the chance that a part has the same value as a larger part of its sum
+TOTALS = {  # for each kind of part: its totals, the proper one first, and the power they add up
+    "variance": {"sum": 1},
+    "uncertainty": {"root sum of squares": 2, "sum": 1},
+}
 STATISTICS: dict[str, Callable[[Floats], Any]] = {
     "mean": np.mean,
     "sum": np.sum,
@@ -52,7 +57,14 @@ def match_records(columns: Sequence[Floats], row: int, reference: Any) -> Match:
     return best
 
 
-def match_parts(columns: Sequence[Floats], row: int, reference: Any) -> Match:
+def run_above(terms: Floats, row: int, power: int) -> Any:
+    """Return the rows just above `row` whose total comes nearest to it."""
+    totals = np.cumsum(terms[:row][::-1] ** power) ** (1 / power)
+    places = np.arange(len(terms))
+    return (places < row) & (places >= row - 1 - np.argmin(abs(totals - terms[row])))
+
+
+def match_parts(columns: Sequence[Floats], row: int, reference: Any, kind: str) -> Match:
     """Compare a row with the total of the `reference` rows.
 
     The columns are the variances or uncertainties, their df, and their products with the factors.
@@ -62,9 +74,11 @@ def match_parts(columns: Sequence[Floats], row: int, reference: Any) -> Match:
     penalty = 1 if written[row] == terms[row] else UNEXPLAINED  # a total has no factor
     nu = dfs[reference]
     for x in (written[reference], terms[reference]) if reference.sum() > 1 else ():
-        for name, power in (("sum", 1), ("root sum of squares", 2)):
-            chance = _coincidence(written[row], (x**power).sum() ** (1 / power), x, power == 1)
-            if chance < 1:  # the df may be those of the total, or their sum, or neither
+        for name, power in TOTALS[kind].items():
+            chance = _coincidence(written[row], (x**power).sum() ** (1 / power), x, is_sum=True)
+            if chance < 1 and written[row] in x:
+                best = min(best, (REPEATED * penalty, name))
+            elif chance < 1:  # the df may be those of the total, or their sum, or neither
                 effective = METHODS["satterthwaite"].estimate(
                     Components(x**power, nu, np.ones(len(x)))
                 )

@@ -91,7 +91,7 @@ def _words(cells: pd.Series, count: int, is_first: bool, are_parts: bool) -> Ite
         if 2 * len(rows := labels.index[labels == label].to_numpy()) > count:
             continue  # it is the name of a category
         closes = is_first and rows[-1] == count - 1 and _matches(label, CLOSING)
-        is_sure = len(rows) == 1 and (closes or (are_parts and _matches(label, TOTAL)))
+        is_sure = (closes and len(rows) == 1) or (are_parts and _matches(label, TOTAL))
         notable = are_parts or _matches(label, SUMMARY)
         yield Sign(rows, STRONG if is_sure else HINT, f"is labelled {label!r:.60}", True, notable)
 

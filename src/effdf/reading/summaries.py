@@ -6,6 +6,7 @@ multiplied. Rows are left out if the product is tiny, and the file is refused if
 """
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,12 +14,21 @@ import pandas as pd
 
 from effdf.components import Floats
 from effdf.errors import EffdfError
-from effdf.reading.matches import STATISTICS, UNEXPLAINED, Match, match_parts, match_records
+from effdf.reading.matches import (
+    STATISTICS,
+    TOTALS,
+    UNEXPLAINED,
+    Match,
+    match_parts,
+    match_records,
+    run_above,
+)
 from effdf.reading.notices import as_option, list_rows
 from effdf.reading.signs import FOOTER, LONG, Layout, Sign, find_signs
 from effdf.reading.source import notify
 
 CLEAR, DOUBTFUL, NOTABLE = 1e-5, 1e-3, 3e-3  # below these: leave out, refuse, and point out
+LAST = 0.15  # below this, point out the last part of a sum
 SHORT = 100  # rows; in a short table of parts, any row may be a total
 TESTED = 5  # of the rows that share a label
 
@@ -31,12 +41,11 @@ class Suspect(NamedTuple):
 
 
 class _Rows:
-    """The rows that are checked, with their signs."""
+    """The rows that are checked, with their signs. Parts of a sum have a `kind` from `TOTALS`."""
 
-    def __init__(
-        self, columns: list[Floats], group: Any, signs: list[Sign], are_parts: bool
-    ) -> None:
-        self.columns, self.group, self.signs, self.are_parts = columns, group, signs, are_parts
+    def __init__(self, columns: list[Floats], group: Any, signs: list[Sign], kind: str) -> None:
+        self.columns, self.group, self.signs = columns, group, signs
+        self.kind, self.are_parts = kind, bool(kind)
         self.sign_chance = np.ones(len(group))
         self.is_labelled = np.zeros(len(group), dtype=bool)
         for sign in {sign.words: sign for sign in signs}.values():  # columns may repeat a sign
@@ -60,8 +69,34 @@ class _Rows:
             yield others & (block == block[nearest])
 
     def match(self, row: int, suspects: Any) -> Match:
-        compare = match_parts if self.are_parts else match_records
+        compare = partial(match_parts, kind=self.kind) if self.are_parts else match_records
         return min(compare(self.columns, row, rows) for rows in self._references(row, suspects))
+
+    def possible_totals(self) -> Iterator[Suspect]:
+        """Yield the parts that match a proper total, and so may be counted twice.
+
+        The last row of a sum needs less evidence than a subtotal, as totals usually stand there.
+        """
+        written, _, terms = self.columns
+        total, power = next(iter(TOTALS[self.kind].items()))
+        count, ends = len(terms), np.append(np.diff(self.group) != 0, True)
+        rows = np.flatnonzero(written == terms)  # a total has no factor
+        rows = rows[rows >= (2 if count <= SHORT else count - 1)]
+
+        def holds(match: Match, below: float) -> bool:
+            return match[0] < below and match[1] == total
+
+        def is_subtotal(row: int) -> bool:
+            above = run_above(terms, row, power)
+            return holds(match_parts(self.columns, row, above, self.kind), NOTABLE)
+
+        found = {
+            "other rows": [row for row in rows[ends[rows]] if holds(self.match(row, [row]), LAST)],
+            "the rows just above": [row for row in rows.tolist() if is_subtotal(row)],
+        }
+        for what, matching in found.items():
+            if matching:
+                yield Suspect(NOTABLE, np.array(matching), f"matches the {total} of {what}", False)
 
     def judge(self, rows: Any, tested: int, tries: int = 1) -> Suspect:
         """Weigh the evidence against rows that stand or fall together."""
@@ -101,7 +136,8 @@ def find_summaries(
     """Return the rows to leave out, and say why. Refuse the file if some are in doubt.
 
     `amounts` has the rows that would be used, and the columns that someone might summarise. If the
-    rows are the parts of one sum, `terms` is what each adds to it.
+    rows are the parts of one sum, `terms` is what each adds to it, and the first column is named
+    variance or uncertainty.
     """
     numbers, are_parts = amounts.index, terms is not None
     if len(numbers) < 2:
@@ -111,9 +147,11 @@ def find_summaries(
     is_settled = layout.kept.has(numbers.to_numpy())
     signs = find_signs(amounts, layout, group, are_parts)
     signs = [sign._replace(rows=sign.rows[~is_settled[sign.rows]]) for sign in signs]
-    rows = _Rows(columns, group, [sign for sign in signs if len(sign.rows)], are_parts)
+    kind = amounts.columns[0] if are_parts else ""
+    rows = _Rows(columns, group, [sign for sign in signs if len(sign.rows)], kind)
     with np.errstate(all="ignore"):
         suspects = sorted(rows.suspects(), key=lambda suspect: (suspect.chance, -len(suspect.rows)))
+        totals = list(rows.possible_totals()) if are_parts else []
     clear: list[Suspect] = []
     doubtful: list[Suspect] = []
     for suspect in suspects:
@@ -124,7 +162,7 @@ def find_summaries(
             (clear if is_clear else doubtful).append(suspect)
     notable = [Suspect(s.chance, s.rows, s.words, False) for s in rows.signs if s.is_notable]
     notable += [s for s in suspects if s.chance < NOTABLE and (are_parts or len(s.rows) == 1)]
-    used = [s for s in notable if not is_settled[s.rows].any()]
+    used = [s for s in notable + totals if not is_settled[s.rows].any()]
     _report(numbers, clear, doubtful, used[:1])
     return numbers[[row for suspect in clear for row in suspect.rows]]
 
