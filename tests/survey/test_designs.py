@@ -6,7 +6,14 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from effdf import EffdfError, UndefinedWarning, effective_df, from_replicates, survey_mean
+from effdf import (
+    EffdfError,
+    UndefinedWarning,
+    effective_df,
+    from_replicates,
+    survey_mean,
+    survey_statistic,
+)
 
 KINDS = ["jk2", "jk1", "jkn", "pairs", "brr 0", "brr 0.3", "brr 0.8", "sdr", "bootstrap"]
 STATED = [{}, *({"design": name} for name in ("jk2", "jk1", "jkn", "sdr", "bootstrap"))]
@@ -153,6 +160,14 @@ def test_factors_give_the_answer_of_weights(survey, kind):
     for table, wrong in [(data, True), (factors, False)]:
         with pytest.raises(EffdfError, match=f"factors is {wrong}, but"):
             survey_mean(table, "pv1", factors=wrong, **options)
+
+
+def test_a_statistic_gets_weights_where_the_columns_are_factors(survey):
+    data, options = survey("jk2")
+    factors = data.assign(**{name: data[name] / data["w"] for name in replicates(data)})
+    total = survey_statistic(factors, "pv1", lambda rows, w: w @ rows["value"], **options)
+    deviations = data["pv1"] @ data[replicates(data)] - data["pv1"] @ data["w"]
+    assert total.se == pytest.approx(np.linalg.norm(deviations))
 
 
 def test_replicates_of_another_weight_are_refused(survey):
