@@ -60,7 +60,7 @@ def test_welch_samples_have_the_stated_moments(skewed):
 
 
 def test_a_survey_of_equal_schools_has_the_variance_of_cluster_sampling():
-    result = SchoolSurvey(10, 0).draw(np.random.default_rng(0), 5000)()
+    result = SchoolSurvey(10, 0).draw(np.random.default_rng(0), 5000)(method="matched")
     expected = (SCHOOL_SHARE + (1 - SCHOOL_SHARE) / STUDENTS) / 20
     for values in (result.estimate**2, result.se**2):
         assert abs(values.mean() - expected) < 4 * stats.sem(values)

@@ -1,9 +1,10 @@
-"""Coverage on synthetic raw data, through the functions that a user calls.
+"""Coverage on synthetic raw data, through the code that analyses a user's data.
 
 The true mean, or difference of means, is always zero.
 """
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -20,7 +21,11 @@ from effdf.study.coverage.intervals import LEVEL, pair_coverage
 from effdf.study.coverage.tally import Results, Tally, laid_out
 from effdf.study.labels import labelled
 from effdf.study.streams import MapTasks, block_sizes, stream
-from effdf.survey.api import survey_mean
+from effdf.survey import subjects
+from effdf.survey.conclusion import Conclusion
+from effdf.survey.options import DesignOptions
+from effdf.survey.question import Question
+from effdf.survey.samples import make_samples, resolved
 
 Analysis = Callable[..., Result]  # of a block of data sets; takes `method`
 
@@ -104,7 +109,7 @@ class SchoolSurvey(NamedTuple):
         return 2 * self.zones * STUDENTS
 
     def draw(self, rng: np.random.Generator, size: int) -> Analysis:
-        """One table holds all the surveys, as its subgroups."""
+        """One table holds all the surveys, as its subgroups. All methods share one analysis."""
         school = np.arange(size * self.values) // STUDENTS
         count = school[-1] + 1
         score = rng.normal(0, SCHOOL_SHARE**0.5, count)[school]
@@ -112,8 +117,11 @@ class SchoolSurvey(NamedTuple):
         survey, place = np.divmod(school, 2 * self.zones)
         records = {"score": score, "weight": rng.lognormal(0, self.log_sd, count)[school]}
         records |= {"survey": survey, "zone": place // 2, "unit": place % 2}
-        analyse = partial(survey_mean, pd.DataFrame(records), "score", by="survey")
-        return partial(analyse, weight="weight", zone="zone", unit="unit")
+        options = DesignOptions(weight="weight", zone="zone", unit="unit")
+        samples = make_samples(*resolved(pd.DataFrame(records), options), [], [])
+        question = Question(by="survey")
+        conclusion = Conclusion(samples, subjects.mean(samples, question, "score"), question)
+        return lambda method: conclusion.result(replace(question, method=method))
 
 
 Case = Welch | Imputation | SchoolSurvey
