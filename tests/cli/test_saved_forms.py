@@ -96,6 +96,7 @@ def test_a_saved_form_gives_the_clean_result(effdf, tmp_path, command, form):
         ("", "the file is empty"),
         ("variance,df\n", "no rows below it"),
         ("var,df\n1,2\n", "The likeliest header is row 1"),
+        ("lab,a,b\n1,2,3\nvariance,2,3\n", "The likeliest header is row 1"),
         ("variance,df,df\n1,2,3\n", "columns 2 and 3 are both named 'df'"),
         ("variance,df\n1,2\nabc,3\n", "row 3, column variance: 'abc' is not a number"),
         ("variance,df\n1,2\n\n-1,3\n", "row 4, column variance: '-1' must be"),

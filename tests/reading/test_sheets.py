@@ -97,3 +97,7 @@ def test_a_cell_that_cannot_be_used_is_named(read, data, message):
 
 def test_a_formula_in_another_column_does_no_harm(read):
     assert list(read(xlsx(["x", "twice"], [3, "=A2*2"]), "x")["x"]) == [3]
+
+
+def test_a_row_of_formulas_can_be_skipped(read):
+    assert list(read(xlsx(["x"], [3], ["=AVERAGE(A2:A2)"]), "x", skip_rows="3")["x"]) == [3]

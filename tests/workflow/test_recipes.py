@@ -42,7 +42,7 @@ def test_on_a_dask_cluster(blocks, call, small, tmp_path):
     (recipe,) = [text for _, text in blocks if "dask" in text]
     recipe = recipe.replace("--config", " ".join(small)).replace(" &\n", " &>/dev/null &\n")
     private = ["unshare", "--net", "--pid", "--fork", "--kill-child", "--mount-proc"]
-    call(
+    output = call(
         *private,
         "bash",
         "-ec",
@@ -50,4 +50,5 @@ def test_on_a_dask_cluster(blocks, call, small, tmp_path):
         cwd=tmp_path,
         env=ENV | {"PATH": f"{ENV['PATH']}:/usr/sbin:/sbin"},
     )
+    assert "scheduler at tcp://127.0.0.1:8786" in output
     assert verify([tmp_path / "study"])["ok"]

@@ -56,7 +56,7 @@ rule check:
 
 OUTLINE.results = Path(rules.check.output.summary).parent
 check_package(*OUTLINE.codes)
-logger.info(SETTINGS.plan.describe(), extra={"outline": OUTLINE})
+logger.info(OUTLINE.describe(), extra={"outline": OUTLINE})
 
 
 onstart:

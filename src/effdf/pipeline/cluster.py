@@ -118,7 +118,8 @@ async def _collect(client: Client, watch: Watch, calls: Sequence[_Call]) -> list
             await finished
             now = time.monotonic()
             if done == len(calls) or now - shown > max(2, min((now - start) / 10, 60)):
-                print(f"Dask: {done} of {len(calls)} tasks in {now - start:.0f} s", flush=True)
+                count = f"{done} of {len(calls)} tasks in {now - start:.0f} s"
+                print(f"Dask at {watch.address}: {count}", flush=True)
                 shown = now
             if done == len(calls):
                 break

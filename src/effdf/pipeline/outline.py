@@ -151,6 +151,11 @@ class Outline:
                     os.utime(path, (now - 2, now - 2))
         return stale
 
+    def describe(self) -> str:
+        address = self.settings.scheduler
+        where = f" Its tasks go to the Dask scheduler at {address}." if address else ""
+        return self.settings.plan.describe() + where
+
     def keep_unrecorded(self) -> None:
         """Copy aside the cubes of effdf 0.1, which have no receipts and are about to be rebuilt."""
         ledger = Ledger(self.results)

@@ -105,8 +105,10 @@ def find_header(grids: Iterable[Grid], needs: Sequence[Need], advice: str) -> tu
         is_spaced = grid.delimiter == " "  # the last resort, as any title splits at spaces
         for row in [] if is_spaced and best else grid.head[:HEADER_WITHIN]:
             if absent := _absent(row, needs):
-                filled = len(set(row.cells) - {""})
-                nearest.append((len(absent), is_spaced, -filled, row.number, absent, row.cells))
+                filled = set(row.cells) - {""}
+                is_data = 2 * sum(bool(_NUMBER.fullmatch(cell)) for cell in filled) > len(filled)
+                lacks = len(needs if is_data else absent)  # a row labelled Mean names no column
+                nearest.append((lacks, is_spaced, -len(filled), row.number, absent, row.cells))
                 continue
             sheets += [grid.sheet] if grid.sheet else []
             if best is None or row.number < best[1].number:

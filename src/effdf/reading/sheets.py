@@ -41,8 +41,8 @@ def _picked(
         if UNCALCULATED in row[:used]:
             raise EffdfError(
                 f"row {number}, column {header.cells[places[row.index(UNCALCULATED)]]} holds a "
-                "formula that was never calculated: open the workbook in a spreadsheet program, "
-                "recalculate it and save it"
+                "formula that was never calculated. Open the workbook in a spreadsheet program, "
+                "recalculate it and save it. If the row is not data, leave it out with --skip-rows"
             )
         for i, place in labels:
             if (number, place) in merges:
