@@ -3,6 +3,7 @@
 import os
 import random
 import signal
+import socket
 import subprocess
 import sys
 import time
@@ -12,13 +13,16 @@ import pytest
 from effdf.pipeline.verify.runs import verify
 
 
-def test_ctrl_c_is_not_called_a_failure(tmp_path, small, no_simulation, wait_for, reproduce):
-    waiting = [*small, no_simulation[0], "scheduler_timeout=600"]
-    command = [sys.executable, "-m", "effdf", "reproduce", tmp_path, "join", *waiting]
+def test_ctrl_c_is_not_called_a_failure(tmp_path, small, reproduce):
+    """The signal comes once the only job is waiting, as one that starts after it would miss it."""
+    silent = socket.create_server(("127.0.0.1", 0))
+    silent.settimeout(180)
+    waiting = [*small, f"scheduler=127.0.0.1:{silent.getsockname()[1]}", "scheduler_timeout=180"]
+    command = [sys.executable, "-m", "effdf", "reproduce", tmp_path, "join", *waiting, "--cores=1"]
     options = {"stderr": subprocess.PIPE, "text": True, "start_new_session": True}
     # A test that a shell runs in the background would hand down that Ctrl-C is to be ignored.
-    with subprocess.Popen(["env", "--default-signal=INT", *command], **options) as process:
-        wait_for(lambda: any(tmp_path.glob("results/logs/simulate/*.log")))
+    command = ["env", "--default-signal=INT", *command]
+    with silent, subprocess.Popen(command, **options) as process, silent.accept()[0]:
         os.killpg(process.pid, signal.SIGINT)
         shown = process.communicate(timeout=120)[1]
     assert process.returncode != 0
