@@ -150,7 +150,11 @@ def test_losing_every_worker_is_an_error_and_not_a_hang(dask_cluster, wait_for):
             running.result()
 
 
-def test_a_scheduler_that_freezes_during_the_run(dask_cluster, wait_for):
+@pytest.mark.parametrize(
+    ("fault", "cause"),
+    [(signal.SIGSTOP, "has not answered for 10 s"), (signal.SIGKILL, "was lost")],
+)
+def test_a_scheduler_that_freezes_or_dies_during_the_run(dask_cluster, wait_for, fault, cause):
     address, _ = dask_cluster(workers=0)
     with ThreadPoolExecutor() as pool:
         with Client(address, set_as_default=False) as watcher:
@@ -158,8 +162,8 @@ def test_a_scheduler_that_freezes_during_the_run(dask_cluster, wait_for):
             wait_for(
                 lambda: watcher.run_on_scheduler(lambda dask_scheduler: len(dask_scheduler.tasks))
             )
-        dask_cluster.scheduler.send_signal(signal.SIGSTOP)
-        with pytest.raises(EffdfError, match=r"scheduler at .* has not answered for 10 s"):
+        dask_cluster.scheduler.send_signal(fault)
+        with pytest.raises(EffdfError, match=f"scheduler at {address} {cause}"):
             running.result()
 
 

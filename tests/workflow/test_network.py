@@ -58,8 +58,8 @@ def network(call, tmp_path):
 
 @pytest.fixture
 def run_and_cut(network, tmp_path, wait_for):
-    def run(host):
-        settings = SETTINGS | {"shards": 1, "scheduler": ADDRESS, "scheduler_timeout": 20}
+    def run(host, timeout):
+        settings = SETTINGS | {"shards": 1, "scheduler": ADDRESS, "scheduler_timeout": timeout}
         (tmp_path / "settings.json").write_text(json.dumps(settings))
         command = [sys.executable, "-m", "effdf", "reproduce", ".", "join"]
         command = [*inside("hub"), *command, "--configfile", "settings.json"]
@@ -75,14 +75,15 @@ def run_and_cut(network, tmp_path, wait_for):
 
 
 def test_a_run_outlives_the_link_to_a_worker(run_and_cut, tmp_path, simulate, configure):
-    status, shown = run_and_cut("one")
+    status, shown = run_and_cut("one", timeout=20)
     assert status == 0, shown
     moments = cubes.load(tmp_path / "results/cubes/moments.zarr")
     assert moments.equals(simulate(configure(**SETTINGS).plan))
 
 
 def test_a_run_ends_with_the_cause_when_the_scheduler_is_cut_off(run_and_cut):
-    status, shown = run_and_cut("scheduler")
+    """The hour that is allowed for a queue does not delay that."""
+    status, shown = run_and_cut("scheduler", timeout=3600)
     assert status == 1
-    assert f"The Dask scheduler at {ADDRESS} has not answered for 20 s" in shown
+    assert f"The connection to the Dask scheduler at {ADDRESS} was lost" in shown
     assert "Traceback" not in shown

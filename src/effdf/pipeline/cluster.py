@@ -13,6 +13,7 @@ from typing import Any, TypeVar
 
 import dask
 from distributed import Client, KilledWorker, LocalCluster, get_worker
+from distributed.comm import CommClosedError
 
 from effdf.errors import EffdfError
 from effdf.pipeline.identity import Identity, identity
@@ -126,6 +127,11 @@ async def _collect(client: Client, watch: Watch, calls: Sequence[_Call]) -> list
     except (ImportError, AttributeError, TypeError):  # a late worker could not unpack its task
         await watch.check_workers(await watch.heartbeats())
         raise
+    except (CancelledError, CommClosedError):
+        raise EffdfError(
+            f"The connection to the Dask scheduler at {watch.address} was lost. Check the "
+            "scheduler and the network. Finished simulations are kept: run the same command again."
+        ) from None
     finally:
         for job in jobs:
             job.cancel()
@@ -156,7 +162,7 @@ def run_tasks(
     try:
         with dask.config.set(CONFIG):
             return asyncio.run(run())
-    except (CancelledError, KilledWorker, OSError) as error:
+    except (KilledWorker, OSError) as error:
         raise EffdfError(
             f"The Dask cluster failed ({type(error).__name__}: {error}). "
             "Finished simulations are kept: run the same command again."
