@@ -12,5 +12,6 @@ dependencies:
   - rich >=14
   - scipy =1.17
   - seaborn-base =0.13
+  - threadpoolctl >=3.6
   - xarray =2026.9
   - zarr =3.1

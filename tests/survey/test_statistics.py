@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
+from threadpoolctl import threadpool_info
 
 from effdf import (
     EffdfError,
@@ -210,3 +211,14 @@ def test_different_variables_are_not_pooled_in_silence(data):
     assert "pooled as plausible values" in survey_mean(data, ["pv1", "x"], **ZONES).note
     result = survey_mean(data, VALUES, **ZONES)
     assert (result.value, "pooled" in result.note) == ("pv1, pv2, pv3", False)
+
+
+def test_a_function_and_its_caller_keep_their_blas_threads(data):
+    def checked(records, weights):
+        assert threadpool_info() == before
+        return average(records, weights)
+
+    before = threadpool_info()
+    survey_mean(data, VALUES, **ZONES)
+    survey_statistic(data, "pv1", checked, **ZONES)
+    assert threadpool_info() == before

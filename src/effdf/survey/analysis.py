@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from threadpoolctl import ThreadpoolController
 
 from effdf.components import Floats
 from effdf.errors import EffdfError
@@ -20,6 +21,7 @@ from effdf.survey.statistics import Estimates, Records, Statistic, difference, o
 from effdf.survey.working_model import WorkingModel, working_df
 
 ORIGINAL = "Imputation 0 has missing values, so it was taken as the original data and left out."
+BLAS = ThreadpoolController().select(user_api="blas")
 
 
 class Subject(NamedTuple):
@@ -160,9 +162,11 @@ def analyse(samples: SurveyTable, subject: Subject, question: Question) -> Findi
         return [own] if codes is None else split_rows(own, codes[own], count)
 
     found = []
-    for group in groups:
-        sides = [divide(own, imputation, M) for own in divide(group, side, len(labels))]
-        found += [_find(samples, subject, [sides[s] for s in pair], model) for pair in pairs]
+    # More threads would only spin between our small matrix products. A user's function keeps them.
+    with BLAS.limit(limits=1 if subject.is_linear else None):
+        for group in groups:
+            sides = [divide(own, imputation, M) for own in divide(group, side, len(labels))]
+            found += [_find(samples, subject, [sides[s] for s in pair], model) for pair in pairs]
     M *= len(subject.values)
     return Findings(
         found,
