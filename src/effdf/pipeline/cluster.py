@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 
 import dask
 from distributed import Client, KilledWorker, LocalCluster, get_worker
-from distributed.comm import CommClosedError
+from distributed.comm.core import CommClosedError
 
 from effdf.errors import EffdfError
 from effdf.pipeline.identity import Identity, identity
