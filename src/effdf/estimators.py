@@ -10,7 +10,7 @@ study relies on it. Any other estimator is a `formula` of the components.
 """
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any
@@ -125,22 +125,28 @@ def with_constant(C: Any) -> Method:
     return replace(METHODS["matched"], constant=C)
 
 
-def find_method(name: str, constant: float | None = None) -> Method:
-    """Look a method up, and replace its constant if one is given."""
-    if isinstance(name, str) and name == WORKING_MODEL:
+def check_method(name: str, constant: float | None, also: Sequence[str] = ()) -> None:
+    """Check a method and its constant. `also` names the caller's own methods, which have none."""
+    known = [*METHODS, *also]
+    if isinstance(name, str) and name == WORKING_MODEL and name not in also:
         raise EffdfError(
             f"the method {name!r} takes the df from the weights of a survey's records, so only "
             "effdf survey and the survey functions have it. Here, calibrated is the cautious method"
         )
-    if not isinstance(name, str) or name not in METHODS:
-        raise EffdfError(f"method is {name!r}, but must be one of {', '.join(METHODS)}")
+    if not isinstance(name, str) or name not in known:
+        raise EffdfError(f"method is {name!r}, but must be one of {', '.join(known)}")
     if constant is None:
-        return METHODS[name]
-    if METHODS[name].constant is None:
+        return
+    if name in also or METHODS[name].constant is None:
         raise EffdfError(f"constant was given, but the method {name!r} has none")
     if not isinstance(constant, Real) or not np.isfinite(constant):
         raise EffdfError(f"constant is {constant!r}, but must be a finite number")
-    return replace(METHODS[name], constant=constant)
+
+
+def find_method(name: str, constant: float | None = None) -> Method:
+    """Look a method up, and replace its constant if one is given."""
+    check_method(name, constant)
+    return METHODS[name] if constant is None else replace(METHODS[name], constant=constant)
 
 
 def effective_df(

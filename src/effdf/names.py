@@ -1,4 +1,4 @@
-"""Comparing and printing the names that users give to columns and groups."""
+"""Comparing, splitting and printing the names that users give to columns and groups."""
 
 import unicodedata
 
@@ -7,6 +7,11 @@ def loose(name: object) -> str:
     """Case, spaces and underscores do not tell columns apart."""
     text = unicodedata.normalize("NFKC", str(name)).replace("\u200b", "").replace("_", " ")
     return " ".join(text.split()).casefold()
+
+
+def split(names: str) -> list[str]:
+    """Return the names in an option such as --by."""
+    return [name.strip() for name in names.split(",") if name.strip()]
 
 
 def printable(text: str) -> str:

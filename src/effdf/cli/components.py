@@ -6,7 +6,8 @@ import typer
 
 from effdf.cli import options as shared
 from effdf.cli.help import METHOD
-from effdf.cli.options import column, split
+from effdf.cli.options import column
+from effdf.names import split
 from effdf.reading.source import Source
 
 

@@ -104,8 +104,3 @@ Ignore = Annotated[
 def column(help: str, metavar: str = "COL") -> Any:
     """Declare an option that names a column."""
     return typer.Option(metavar=metavar, help=help, rich_help_panel=COLUMNS)
-
-
-def split(names: str) -> list[str]:
-    """Return the names in an option such as --by."""
-    return [name.strip() for name in names.split(",") if name.strip()]

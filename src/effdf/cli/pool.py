@@ -6,7 +6,8 @@ import typer
 
 from effdf.cli import options as shared
 from effdf.cli.help import METHOD, READING
-from effdf.cli.options import METHODS, column, split
+from effdf.cli.options import METHODS, column
+from effdf.names import split
 from effdf.reading.source import Source
 
 

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
 
-from effdf.cli.help import COLUMNS, OUTPUT
-from effdf.cli.options import Decimal, Encoding, File, KeepRows, Missing, Sheet, SkipRows
+from effdf.cli.help import OUTPUT
+from effdf.cli.options import Decimal, Encoding, File, KeepRows, Missing, Sheet, SkipRows, column
 from effdf.errors import EffdfError
 from effdf.reading.source import Source, notify
 
@@ -38,28 +38,24 @@ APIPOP = PopulationColumns(
 )
 
 
-def _column(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text, rich_help_panel=COLUMNS)
-
-
 def _count(least: int, text: str) -> Any:
     return typer.Option(metavar="N", min=least, help=text, rich_help_panel=RUN)
 
 
 def population(
     file: File = "-",
-    cluster: Annotated[str | None, _column("COL", "The clusters that are drawn as PSUs.")] = None,
+    cluster: Annotated[str | None, column("The clusters that are drawn as PSUs.")] = None,
     order: Annotated[
-        str | None, _column("COL", "Sorts the clusters before they are cut into strata.")
+        str | None, column("Sorts the clusters before they are cut into strata.")
     ] = None,
-    value: Annotated[list[str] | None, _column("COL", "A variable. May be repeated.")] = None,
+    value: Annotated[list[str] | None, column("A variable. May be repeated.")] = None,
     share: Annotated[
-        list[str] | None, _column("CONDITION", "Such as 'score>=700'. May be repeated.")
+        list[str] | None, column("Such as 'score>=700'. May be repeated.", "CONDITION")
     ] = None,
     domain: Annotated[
-        list[str] | None, _column("CONDITION", "A subgroup, such as 'type=H'. May be repeated.")
+        list[str] | None, column("A subgroup, such as 'type=H'. May be repeated.", "CONDITION")
     ] = None,
-    predictor: Annotated[str | None, _column("COL", "The predictor of the slopes.")] = None,
+    predictor: Annotated[str | None, column("The predictor of the slopes.")] = None,
     draws: Annotated[int, _count(2, "Samples under each of the 8 plans.")] = 2000,
     seed: Annotated[int, _count(0, "The seed of the random numbers.")] = 0,
     cores: Annotated[int, _count(1, "Processes to use.")] = 1,

@@ -7,10 +7,10 @@ from typing import Any
 
 import pandas as pd
 
-from effdf.cli.options import split
 from effdf.cli.survey_files import Needs, read_files, report_dropped
 from effdf.errors import EffdfError, UndefinedWarning
 from effdf.inference.result import Result
+from effdf.names import split
 from effdf.reading.source import Source
 from effdf.survey import api
 from effdf.survey.options import DesignOptions

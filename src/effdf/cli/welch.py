@@ -7,8 +7,9 @@ import typer
 
 from effdf.cli import options as shared
 from effdf.cli.help import METHOD
-from effdf.cli.options import column, split
+from effdf.cli.options import column
 from effdf.errors import EffdfError
+from effdf.names import split
 from effdf.reading.source import Source
 
 # A label may hold commas, and a coefficient may be a fraction.

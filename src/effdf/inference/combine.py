@@ -1,8 +1,9 @@
 """From a sampling variance to a total variance and its df.
 
-Plausible values and linking errors are added here, and nowhere else.
+Imputations, plausible values and linking errors are added here, and nowhere else.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from effdf.components import Components, Floats
 from effdf.errors import EffdfError
 from effdf.estimators import Method
 from effdf.inference.designs import Sampling
-from effdf.inference.spread import magnitude, mean_and_sd
+from effdf.inference.spread import magnitude, mean_and_sd, stack
 
 
 class Addition(NamedTuple):
@@ -22,10 +23,19 @@ class Addition(NamedTuple):
     weight: Floats
 
 
-def between_values(estimates: Floats, counts: Floats) -> Addition:
-    """Rubin's (1 + 1/M) B, from the M estimates on the last axis, wherever `counts` is 1."""
-    M = estimates.shape[-1]
-    return Addition(mean_and_sd(estimates)[1], M - 1, (1 + 1 / M) * counts)
+def pooled(estimates: Floats, applies: Floats | float = 1.0) -> tuple[Floats, Addition]:
+    """The mean of the M estimates on the last axis, and Rubin's (1 + 1/M) B where it `applies`."""
+    mean, sd, _ = mean_and_sd(estimates)
+    M = max(estimates.shape[-1], 2)  # with fewer, the sd is NaN
+    return mean, Addition(sd, M - 1, np.asarray((1 + 1 / M) * applies))
+
+
+def add_up(se: Floats, df: Floats, additions: Sequence[Addition]) -> tuple[Floats, Components]:
+    """The root of se² plus the additions, and the components of that sum."""
+    sds, dfs, weights = (stack(*column) for column in zip((se, df, 1.0), *additions, strict=True))
+    scale = magnitude(sds)
+    parts = Components((sds / scale[..., None]) ** 2, dfs, weights)
+    return scale * np.sqrt(parts.total), parts
 
 
 class Total(NamedTuple):
@@ -34,25 +44,17 @@ class Total(NamedTuple):
     sampling: Sampling
     additions: tuple[Addition, ...] = ()
 
-    def _parts(self, sampling_df: Floats) -> tuple[Components, Floats]:
-        """The components of the total, and the standard deviation that is their unit."""
-        rows = [(self.sampling.se, sampling_df, 1.0), *self.additions]
-        sds, dfs, weights = (
-            np.stack(np.broadcast_arrays(*column), axis=-1) for column in zip(*rows, strict=True)
-        )
-        scale = magnitude(sds)
-        return Components((sds / scale[..., None]) ** 2, dfs, weights), scale
+    def _parts(self, sampling_df: Floats) -> Components:
+        return add_up(self.sampling.se, sampling_df, self.additions)[1]
 
     @property
     def se(self) -> Floats:
-        if not self.additions:
-            return self.sampling.se
-        parts, scale = self._parts(np.ones(()))
-        return scale * np.sqrt(parts.total)
+        se = self.sampling.se
+        return add_up(se, np.ones(()), self.additions)[0] if self.additions else se
 
     def pooled_df(self, method: Method, sampling_df: Floats) -> Floats:
         """The df of the total, from those of the sampling variance."""
-        return method.estimate(self._parts(sampling_df)[0]) if self.additions else sampling_df
+        return method.estimate(self._parts(sampling_df)) if self.additions else sampling_df
 
     def df(self, method: Method) -> Floats:
         """The df of the total, if those of the sampling variance are estimated too."""
@@ -70,4 +72,4 @@ class Total(NamedTuple):
     def last_stage(self, method: Method) -> Components:
         """The components from which `method` would take the final df, without any limit."""
         parts = self.sampling.parts
-        return self._parts(method.estimate(parts))[0] if self.additions else parts
+        return self._parts(method.estimate(parts)) if self.additions else parts

@@ -14,24 +14,13 @@ from effdf.components import (
     common_shape,
 )
 from effdf.errors import EffdfError
-from effdf.estimators import METHODS, find_method
+from effdf.estimators import check_method, find_method
 from effdf.inference.advice import ABOVE_COMPLETE, exceeds_complete_data
+from effdf.inference.combine import add_up, pooled
 from effdf.inference.result import Result, infer
-from effdf.inference.spread import magnitude, mean_and_sd, stack
+from effdf.inference.spread import mean_and_sd
 
 CLASSICAL = ("rubin", "barnard_rubin")
-
-
-def total_variance(
-    estimates: Floats, within_sd: Floats, df: Floats
-) -> tuple[Floats, Floats, Components]:
-    """Return the mean estimate, the root of T = Ū + (1 + 1/M) B, and T's two components."""
-    mean, between_sd, count = mean_and_sd(estimates)
-    M = np.maximum(count, 2)
-    sd = stack(within_sd, between_sd)
-    scale = magnitude(sd)
-    parts = Components((sd / scale[..., None]) ** 2, stack(df, M - 1), np.array([1, 1 + 1 / M]))
-    return mean, scale * np.sqrt(parts.total), parts
 
 
 def _classical_df(parts: Components, method: str) -> Floats:
@@ -91,13 +80,8 @@ def pool(
     >>> print(f"{result.estimate:.0f} {result.se:.4f} {result.df:.4f}")
     12 3.2914 14.3943
     """
-    try:
-        estimator = None if method in CLASSICAL else find_method(method, constant)
-    except EffdfError as error:
-        known = ", ".join(METHODS)
-        raise EffdfError(str(error).replace(known, ", ".join([known, *CLASSICAL]))) from None
-    if method in CLASSICAL and constant is not None:
-        raise EffdfError(f"constant was given, but the method {method!r} has none")
+    check_method(method, constant, also=CLASSICAL)
+    estimator = None if method in CLASSICAL else find_method(method, constant)
     # Only the mean of the variances counts, so their labels along the axis need not match.
     (estimates, variances, df), axis = align(
         axis, {"estimates": estimates, "variances": variances}, {"df": df}, paired=False
@@ -108,7 +92,8 @@ def pool(
     values, within = axis_last("estimates", values, axis), axis_last("variances", within, axis)
     nu = as_dfs("df", df)
     common_shape(**{"df": nu.shape, "each imputation": values.shape[:-1]})
-    mean, se, parts = total_variance(values, np.sqrt(mean_and_sd(within)[0]), nu)
+    mean, between = pooled(values)
+    se, parts = add_up(np.sqrt(mean_and_sd(within)[0]), nu, [between])
     total_df = estimator.estimate(parts) if estimator else _classical_df(parts, method)
     return infer(
         mean,

@@ -31,6 +31,13 @@ class ConfidenceInterval(NamedTuple):
     high: Any
 
 
+def tail_of(confidence_level: float, sides: int = 2) -> float:
+    """The probability beyond each limit of an interval."""
+    if not 0 < confidence_level < 1:
+        raise EffdfError(f"confidence_level is {confidence_level}, but must be between 0 and 1")
+    return (1 - confidence_level) / sides
+
+
 def join_texts(texts: Mapping[str, Any], shape: tuple[int, ...]) -> Any:
     """For each position, the texts whose condition holds there."""
     joined = np.full(shape, "", dtype=object)
@@ -121,9 +128,7 @@ class Result(Displayed):
 
     def confidence_interval(self, confidence_level: float = 0.95) -> ConfidenceInterval:
         """The t interval, or the one that `interval` names. It is one-sided if the test is."""
-        if not 0 < confidence_level < 1:
-            raise EffdfError(f"confidence_level is {confidence_level}, but must be between 0 and 1")
-        tail = (1 - confidence_level) / (2 if self.alternative == "two-sided" else 1)
+        tail = tail_of(confidence_level, sides=2 if self.alternative == "two-sided" else 1)
         if self.interval == "korn_graubard":
             low, high = korn_graubard(self.estimate, self.se, self.df, self.n, tail)
             least, most = 0.0, 1.0
@@ -176,7 +181,6 @@ def infer(
     stages: tuple[Components, ...],
     reasons: Mapping[str, Any],
     notes: Mapping[str, Any] | None = None,
-    classical: Components | None = None,
 ) -> Result:
     """Test an estimate. `reasons` maps each cause of an undefined answer to where it holds.
 
@@ -211,5 +215,4 @@ def infer(
         _reasons=first,
         _notes=notes or {},
         _stages=stages,
-        _classical=classical,
     )

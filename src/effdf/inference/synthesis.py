@@ -14,7 +14,7 @@ from effdf.errors import EffdfError, UndefinedWarning
 from effdf.estimators import METHODS, find_method, warn_if_zero
 from effdf.inference.advice import short_interval_notes
 from effdf.inference.display import Displayed
-from effdf.inference.result import ConfidenceInterval, join_texts
+from effdf.inference.result import ConfidenceInterval, join_texts, tail_of
 from effdf.inference.spread import magnitude
 
 if TYPE_CHECKING:
@@ -31,12 +31,6 @@ USE_SATTERTHWAITE = (
     "With this method the interval for the variance can cover less often than it claims; the "
     "methods satterthwaite and calibrated are safer."
 )
-
-
-def _tail(confidence_level: float) -> float:
-    if not 0 < confidence_level < 1:
-        raise EffdfError(f"confidence_level is {confidence_level}, but must be between 0 and 1")
-    return (1 - confidence_level) / 2
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -65,7 +59,7 @@ class Synthesis(Displayed):
 
     def coverage_factor(self, confidence_level: float = 0.95) -> Any:
         """Return the k for which ± k `se` is a two-sided t interval. The df are not rounded."""
-        return -stdtrit(self.df, _tail(confidence_level))
+        return -stdtrit(self.df, tail_of(confidence_level))
 
     def expanded_uncertainty(self, confidence_level: float = 0.95) -> Any:
         """Return the coverage factor times `se`."""
@@ -80,7 +74,7 @@ class Synthesis(Displayed):
         return ConfidenceInterval(*(self.se * f**0.5 for f in self._factors(confidence_level)))
 
     def _factors(self, confidence_level: float) -> list[Floats]:
-        tail, df = _tail(confidence_level), self.df
+        tail, df = tail_of(confidence_level), self.df
         with np.errstate(all="ignore"):
             return [np.where(np.isinf(df), 1, df / chdtri(df, p))[()] for p in (tail, 1 - tail)]
 

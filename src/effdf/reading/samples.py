@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from effdf.errors import EffdfError
+from effdf.names import split
 from effdf.reading.notices import report_gaps
 from effdf.reading.roles import Roles
 from effdf.reading.rules import FINITE, NONNEGATIVE, Rule
@@ -57,7 +58,7 @@ def _side_by_side(source: Source, keys: list[str], names: Sequence[str]) -> Samp
 def read_values(source: Source, keys: list[str], value: str, group: str | None) -> Samples:
     """Read measurements that a column sorts into samples, or a column for each sample."""
     if group is None:
-        return _side_by_side(source, keys, [n.strip() for n in value.split(",") if n.strip()])
+        return _side_by_side(source, keys, split(value))
     with open_table(source, [value, group, *keys]) as table:
         return _by_label(table.read({value: FINITE}, [group], keys), group, [value])
 

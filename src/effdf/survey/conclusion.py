@@ -12,7 +12,7 @@ from effdf.components import Floats, Mask
 from effdf.errors import EffdfError
 from effdf.estimators import METHODS, WORKING_MODEL
 from effdf.inference.advice import exceeds_complete_data, is_shorter_than_working
-from effdf.inference.combine import Addition, Total, between_values
+from effdf.inference.combine import Addition, Total, pooled
 from effdf.inference.designs import NO_VARIATION, Sampling
 from effdf.inference.result import Result, infer
 from effdf.inference.spread import mean_and_sd
@@ -98,8 +98,8 @@ class Conclusion:
         )
         additions, separate = [], self._separate[..., None]
         if M > 1:
-            additions.append(between_values(np.where(separate, first, first - second), np.ones(())))
-            additions += [between_values(second, 1.0 * self._separate)] * bool(separate.any())
+            additions.append(pooled(np.where(separate, first, first - second))[1])
+            additions += [pooled(second, 1.0 * self._separate)[1]] * bool(separate.any())
         if link_sd:
             if any(f.sampling is not None and not f.separate for f in self._found):
                 raise EffdfError(

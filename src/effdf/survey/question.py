@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from effdf.components import as_floats, refuse
 from effdf.errors import EffdfError
-from effdf.estimators import METHODS, WORKING_MODEL, Method, find_method
+from effdf.estimators import WORKING_MODEL, Method, check_method, find_method
 from effdf.survey.columns import Names, as_names
 from effdf.survey.working_model import ICC
 
@@ -41,11 +41,7 @@ class Question:
     null: float = 0.0
 
     def __post_init__(self) -> None:
-        if self.method not in (*METHODS, WORKING_MODEL):
-            names = ", ".join([*METHODS, WORKING_MODEL])
-            raise EffdfError(f"method is {self.method!r}, but must be one of {names}")
-        if self.method == WORKING_MODEL and self.constant is not None:
-            raise EffdfError(f"constant was given, but the method {self.method!r} has none")
+        check_method(self.method, self.constant, also=[WORKING_MODEL])
         if not (self.df in (None, "design") or (isinstance(self.df, Real) and float(self.df) > 0)):
             raise EffdfError(f"df is {self.df!r}, but must be a positive number or 'design'")
         if self.df is not None and (self.method, self.constant) != ("matched", None):

@@ -40,8 +40,9 @@ class SurveyTable(NamedTuple):
 
 
 def _as_table(data: Any) -> tuple[pd.DataFrame, list[Any]]:
-    """One table. If it is joined from several, it has the columns that they share and `FILE`, and
-    the list has the names of all their columns.
+    """Return the data as one table and, if there were several, the names of all their columns.
+
+    Several tables are joined on the columns that they share, and `FILE` tells them apart.
     """
     tables = dict(enumerate(data, 1)) if isinstance(data, list | tuple) else data
     kinds = set(map(type, tables.values())) if isinstance(tables, Mapping) else set()
