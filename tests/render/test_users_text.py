@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 from markdown_it import MarkdownIt
 
-from effdf.render.coverage_figure import coverage_figure
-from effdf.render.coverage_table import coverage_table
+from effdf.render.coverage.figure import coverage_figure
+from effdf.render.coverage.table import coverage_table
 from effdf.render.table import to_markdown, with_error
 from effdf.study.coverage.scenarios import coverage_cube, simulate_scenario
 

@@ -224,8 +224,8 @@ def test_forcing_a_rule_reruns_it_and_what_follows(planned, rule, later):
 @pytest.mark.parametrize(
     ("module", "rules"),
     [
-        ("render/paper_figures.py", {"figures", *AFTER}),
-        ("render/coverage_figure.py", {"render_coverage", *AFTER}),
+        ("render/paper/figures.py", {"figures", *AFTER}),
+        ("render/coverage/figure.py", {"render_coverage", *AFTER}),
         ("study/paper/polynomial.py", {"fit", *SHOWN}),
         ("pipeline/cluster.py", set()),
     ],

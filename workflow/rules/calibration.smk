@@ -95,7 +95,7 @@ rule calibration_tables:
     conda:
         ENVIRONMENT
     params:
-        job=job("calibration_tables", "render.calibration_tables:calibration_tables"),
+        job=job("calibration_tables", "render.calibration.tables:calibration_tables"),
     shell:
         "{params.job} &> {log:q}"
 
@@ -114,6 +114,6 @@ rule render_calibration:
     conda:
         ENVIRONMENT
     params:
-        job=job("render_calibration", "render.calibration_figures:calibration_figures"),
+        job=job("render_calibration", "render.calibration.figures:calibration_figures"),
     shell:
         "{params.job} &> {log:q}"

@@ -73,7 +73,7 @@ rule coverage_table:
     conda:
         ENVIRONMENT
     params:
-        job=job("coverage_table", "render.coverage_table:coverage_table", *OWN),
+        job=job("coverage_table", "render.coverage.table:coverage_table", *OWN),
     shell:
         "{params.job} &> {log:q}"
 
@@ -95,6 +95,6 @@ rule render_coverage:
     conda:
         ENVIRONMENT
     params:
-        job=job("render_coverage", "render.coverage_figure:coverage_figure", *OWN),
+        job=job("render_coverage", "render.coverage.figure:coverage_figure", *OWN),
     shell:
         "{params.job} &> {log:q}"

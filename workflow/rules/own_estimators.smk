@@ -93,6 +93,6 @@ rule own_tables:
     conda:
         ENVIRONMENT
     params:
-        job=job("own_tables", "render.own_tables:own_tables"),
+        job=job("own_tables", "render.coverage.own:own_tables"),
     shell:
         "{params.job} &> {log:q}"

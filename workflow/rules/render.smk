@@ -25,7 +25,7 @@ rule tables:
     conda:
         ENVIRONMENT
     params:
-        job=job("tables", "render.paper_tables:paper_tables", bounds=SETTINGS.bounds),
+        job=job("tables", "render.paper.tables:paper_tables", bounds=SETTINGS.bounds),
     shell:
         "{params.job} &> {log:q}"
 
@@ -53,7 +53,7 @@ rule figures:
     conda:
         ENVIRONMENT
     params:
-        job=job("figures", "render.paper_figures:paper_figures", bounds=SETTINGS.bounds),
+        job=job("figures", "render.paper.figures:paper_figures", bounds=SETTINGS.bounds),
     shell:
         "{params.job} &> {log:q}"
 
@@ -70,6 +70,6 @@ rule examples:
     conda:
         ENVIRONMENT
     params:
-        job=job("examples", "render.examples_table:examples_table", seed=SETTINGS.seed),
+        job=job("examples", "render.paper.examples:examples_table", seed=SETTINGS.seed),
     shell:
         "{params.job} &> {log:q}"

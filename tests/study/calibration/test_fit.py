@@ -4,8 +4,8 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from effdf import effective_df
-from effdf.render.calibration_figures import calibration_figures, fit_figure, map_figure
-from effdf.render.calibration_tables import fit_table, held_out_table
+from effdf.render.calibration.figures import calibration_figures, fit_figure, map_figure
+from effdf.render.calibration.tables import fit_table, held_out_table
 from effdf.render.table import to_latex, to_markdown
 from effdf.study import cubes
 from effdf.study.calibration.designs import KINDS, Composition, designs

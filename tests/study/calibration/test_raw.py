@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from effdf.render.calibration_tables import raw_data_table
+from effdf.render.calibration.tables import raw_data_table
 from effdf.render.table import to_markdown
 from effdf.study.audit.checks import check_exact_coverage
 from effdf.study.calibration.raw import (

@@ -5,9 +5,9 @@ import pytest
 
 from effdf import EffdfError, expected_df
 from effdf.pipeline.cluster import run_tasks
-from effdf.render.coverage_figure import coverage_figure
-from effdf.render.coverage_table import coverage_table
-from effdf.render.own_tables import own_mean_table, own_x2_table
+from effdf.render.coverage.figure import coverage_figure
+from effdf.render.coverage.own import own_mean_table, own_x2_table
+from effdf.render.coverage.table import coverage_table
 from effdf.study.coverage.grid import CELLS, simulate_grid
 from effdf.study.coverage.own import simulate_own
 from effdf.study.coverage.scenarios import coverage_cube, simulate_scenario
