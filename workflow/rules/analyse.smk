@@ -17,7 +17,7 @@ rule exact:
     conda:
         ENVIRONMENT
     params:
-        job=job(
+        job=declare_job(
             "exact",
             "study.paper.quadrature:exact_values",
             K_max=SETTINGS.plan.K_max,
@@ -45,7 +45,7 @@ rule fit:
     conda:
         ENVIRONMENT
     params:
-        job=job(
+        job=declare_job(
             "fit",
             "study.paper.discrepancy:discrepancy",
             bounds=SETTINGS.bounds,
@@ -70,7 +70,7 @@ rule compare:
     conda:
         ENVIRONMENT
     params:
-        job=job("compare", "study.paper.comparison:comparison"),
+        job=declare_job("compare", "study.paper.comparison:comparison"),
     shell:
         "{params.job} &> {log:q}"
 
@@ -95,7 +95,7 @@ rule verdicts:
     conda:
         ENVIRONMENT
     params:
-        job=job(
+        job=declare_job(
             "verdicts",
             "study.audit.verdicts:audit",
             bounds=SETTINGS.bounds,

@@ -1,13 +1,13 @@
 # The evidence for the method `calibrated`, if the setting `calibration` asks for it.
 
 STAGE_DRAWS = 100_000 * max(SETTINGS.replicates, 2000)  # each takes about as long as these would
-CALIBRATION = simulation(
+CALIBRATION = declare_simulation(
     "simulate_calibration",
     "study.calibration.fit:simulate_calibration",
     SETTINGS.sampling,
     draws=STAGE_DRAWS,
 )
-RAW_DATA = simulation(
+RAW_DATA = declare_simulation(
     "simulate_raw_data",
     "study.calibration.raw:simulate_raw_data",
     SETTINGS.sampling,
@@ -71,11 +71,10 @@ rule calibration:
     conda:
         ENVIRONMENT
     params:
-        job=job(
+        job=declare_job(
             "calibration",
             "study.calibration.promises:checked",
-            CALIBRATION.folder,
-            RAW_DATA.folder,
+            key_includes=[CALIBRATION.folder, RAW_DATA.folder],
         ),
     shell:
         "{params.job} &> {log:q}"
@@ -95,7 +94,7 @@ rule calibration_tables:
     conda:
         ENVIRONMENT
     params:
-        job=job("calibration_tables", "render.calibration.tables:calibration_tables"),
+        job=declare_job("calibration_tables", "render.calibration.tables:calibration_tables"),
     shell:
         "{params.job} &> {log:q}"
 
@@ -114,6 +113,6 @@ rule render_calibration:
     conda:
         ENVIRONMENT
     params:
-        job=job("render_calibration", "render.calibration.figures:calibration_figures"),
+        job=declare_job("render_calibration", "render.calibration.figures:calibration_figures"),
     shell:
         "{params.job} &> {log:q}"

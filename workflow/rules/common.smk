@@ -44,9 +44,9 @@ except EffdfError as error:
     raise WorkflowError(str(error)) from None
 
 OUTLINE = Outline(SETTINGS, python(internals.uses_conda(workflow)), cores())
-job, simulation = OUTLINE.job, OUTLINE.simulation
+# These two add a rule to the outline, from which the run learns what is stale.
+declare_job, declare_simulation = OUTLINE.declare_job, OUTLINE.declare_simulation
 ENVIRONMENT = "../../envs/environment.yaml"
-CAPTIONS = {}
 
 
 def if_stale(rule):
@@ -74,7 +74,6 @@ def table_files(*names):
 
 
 def figure_files(*names):
-    CAPTIONS.update({name: read(f"workflow/report/{name}.rst").strip() for name in names})
     shown = {name: dict(caption=f"../report/{name}.rst", category="Figures") for name in names}
     images = [report(f"results/figures/{name}.png", **shown[name]) for name in names]
     return images + expand("results/figures/{name}.pdf", name=names)

@@ -1,6 +1,8 @@
 # What the run found.
 
 RESULTS = [path for name in OUTLINE.keys for path in getattr(rules, name).output]
+FIGURES = [Path(path).stem for path in RESULTS if Path(path).suffix == ".png"]
+CAPTIONS = {name: read(f"workflow/report/{name}.rst").strip() for name in FIGURES}
 EVIDENCE = dict(
     verdicts=rules.verdicts.output.verdicts,
     checks=[path for path in RESULTS if Path(path).parent.name == "checks"],
@@ -24,7 +26,7 @@ rule report:
     conda:
         ENVIRONMENT
     params:
-        job=job(
+        job=declare_job(
             "report",
             "pipeline.conclusion:report",
             captions=CAPTIONS,
@@ -49,7 +51,7 @@ rule check:
     conda:
         ENVIRONMENT
     params:
-        job=job("check", "pipeline.conclusion:check"),
+        job=declare_job("check", "pipeline.conclusion:check"),
     shell:
         "{params.job} &> {log:q}"
 

@@ -1,7 +1,7 @@
 # The coverage study: how often the 95% interval of each method covers.
 
 COVERAGE_DRAWS = 5 * SETTINGS.coverage_work  # the methods cost about four times the draws
-COVERAGE = simulation(
+COVERAGE = declare_simulation(
     "simulate_coverage",
     "study.coverage.scenarios:simulate_coverage",
     SETTINGS.coverage,
@@ -45,7 +45,7 @@ rule coverage:
     conda:
         ENVIRONMENT
     params:
-        job=job("coverage", "study.audit.checks:checked_coverage", COVERAGE.folder),
+        job=declare_job("coverage", "study.audit.checks:checked_coverage", key_includes=[COVERAGE.folder]),
     shell:
         "{params.job} &> {log:q}"
 
@@ -73,7 +73,7 @@ rule coverage_table:
     conda:
         ENVIRONMENT
     params:
-        job=job("coverage_table", "render.coverage.table:coverage_table", *OWN),
+        job=declare_job("coverage_table", "render.coverage.table:coverage_table", key_includes=list(OWN)),
     shell:
         "{params.job} &> {log:q}"
 
@@ -95,6 +95,6 @@ rule render_coverage:
     conda:
         ENVIRONMENT
     params:
-        job=job("render_coverage", "render.coverage.figure:coverage_figure", *OWN),
+        job=declare_job("render_coverage", "render.coverage.figure:coverage_figure", key_includes=list(OWN)),
     shell:
         "{params.job} &> {log:q}"

@@ -1,12 +1,12 @@
 # Your own estimators, if the setting `estimators` names any.
 
-OWN_COVERAGE = simulation(
+OWN_COVERAGE = declare_simulation(
     "simulate_own_coverage",
     "study.coverage.own:simulate_coverage",
     SETTINGS.coverage | ESTIMATORS,
     draws=COVERAGE_DRAWS,
 )
-OWN_GRID = simulation(
+OWN_GRID = declare_simulation(
     "simulate_own_grid",
     "study.coverage.grid:simulate_grid",
     SETTINGS.sampling | ESTIMATORS,
@@ -70,11 +70,10 @@ rule own_estimators:
     conda:
         ENVIRONMENT
     params:
-        job=job(
+        job=declare_job(
             "own_estimators",
             "study.coverage.own:on_the_same_draws",
-            OWN_COVERAGE.folder,
-            OWN_GRID.folder,
+            key_includes=[OWN_COVERAGE.folder, OWN_GRID.folder],
         ),
     shell:
         "{params.job} &> {log:q}"
@@ -93,6 +92,6 @@ rule own_tables:
     conda:
         ENVIRONMENT
     params:
-        job=job("own_tables", "render.coverage.own:own_tables"),
+        job=declare_job("own_tables", "render.coverage.own:own_tables"),
     shell:
         "{params.job} &> {log:q}"

@@ -25,7 +25,7 @@ rule tables:
     conda:
         ENVIRONMENT
     params:
-        job=job("tables", "render.paper.tables:paper_tables", bounds=SETTINGS.bounds),
+        job=declare_job("tables", "render.paper.tables:paper_tables", bounds=SETTINGS.bounds),
     shell:
         "{params.job} &> {log:q}"
 
@@ -53,7 +53,7 @@ rule figures:
     conda:
         ENVIRONMENT
     params:
-        job=job("figures", "render.paper.figures:paper_figures", bounds=SETTINGS.bounds),
+        job=declare_job("figures", "render.paper.figures:paper_figures", bounds=SETTINGS.bounds),
     shell:
         "{params.job} &> {log:q}"
 
@@ -70,6 +70,6 @@ rule examples:
     conda:
         ENVIRONMENT
     params:
-        job=job("examples", "render.paper.examples:examples_table", seed=SETTINGS.seed),
+        job=declare_job("examples", "render.paper.examples:examples_table", seed=SETTINGS.seed),
     shell:
         "{params.job} &> {log:q}"

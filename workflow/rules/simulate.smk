@@ -2,7 +2,7 @@
 # Priorities start the longest chain of jobs first.
 
 SHARDS = SETTINGS.shard_count
-MOMENTS = simulation(
+MOMENTS = declare_simulation(
     "simulate",
     "study.paper.moments:simulate_shard",
     SETTINGS.simulation,
@@ -46,7 +46,7 @@ rule join:
     conda:
         ENVIRONMENT
     params:
-        job=job("join", "study.paper.moments:join", MOMENTS.folder, **SETTINGS.simulation),
+        job=declare_job("join", "study.paper.moments:join", key_includes=[MOMENTS.folder], **SETTINGS.simulation),
     shell:
         "{params.job} &> {log:q}"
 
@@ -64,7 +64,7 @@ rule shards:
     conda:
         ENVIRONMENT
     params:
-        job=job("shards", "study.paper.moments:split", shards=SHARDS, **SETTINGS.simulation),
+        job=declare_job("shards", "study.paper.moments:split", shards=SHARDS, **SETTINGS.simulation),
     shell:
         "{params.job} &> {log:q}"
 
@@ -82,6 +82,6 @@ rule density:
     conda:
         ENVIRONMENT
     params:
-        job=job("density", "study.paper.density:density", seed=SETTINGS.seed),
+        job=declare_job("density", "study.paper.density:density", seed=SETTINGS.seed),
     shell:
         "{params.job} &> {log:q}"

@@ -11,7 +11,7 @@ import os
 import shlex
 import shutil
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
@@ -75,14 +75,16 @@ class Outline:
         spec = json.dumps(job._replace(results=str(self.results), output=outputs)._asdict())
         return f"{self.python} -m effdf.pipeline.{runner} <<< {shlex.quote(spec)}"
 
-    def job(self, rule: str, function: str, *also: object, **settings: Any) -> Command:
-        """Declare that a rule calls `function` with its named inputs and with these settings.
+    def declare_job(
+        self, rule: str, function: str, *, key_includes: Sequence[object] = (), **settings: Any
+    ) -> Command:
+        """Record that a rule calls `function` with its named inputs and with these settings.
 
-        `also` is whatever else should rerun it on a change, such as the folder of a simulation.
+        A change of anything in `key_includes`, such as the folder of a simulation, also reruns it.
         The result is the rule's command, as a function that Snakemake takes for a param. It tracks
         no param that depends on the output, so the path of Python, for one, can change freely.
         """
-        job = self._declare(rule, function, settings, *also)
+        job = self._declare(rule, function, settings, *key_includes)
         self.keys[rule] = job.key
 
         def command(wildcards: Any, input: Any, output: Any) -> str:
@@ -93,7 +95,7 @@ class Outline:
 
         return command
 
-    def simulation(
+    def declare_simulation(
         self,
         rule: str,
         function: str,
