@@ -6,7 +6,7 @@ from effdf import EffdfError, UndefinedWarning, effective_df, expected_df
 from effdf.components import as_components
 from effdf.estimators import METHODS
 from effdf.exact import equal_moments
-from effdf.pairs import expected_for_pair
+from effdf.two_components import expected_for_pair
 
 
 @pytest.mark.parametrize(

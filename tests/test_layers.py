@@ -1,7 +1,7 @@
 import re
 import sys
 
-LAYERS = ["inference", "survey", "reading", "study", "render", "pipeline", "cli"]
+LAYERS = ["inference", "survey", "reading", "analyses", "study", "render", "pipeline", "cli"]
 FORWARDS = "inference/survey.py"  # only passes on names from the survey layer
 HOMES = {
     "dask": {"cluster"},

@@ -32,35 +32,39 @@ from effdf.errors import EffdfError, UndefinedWarning
 if TYPE_CHECKING:
     from effdf.estimators import effective_df
     from effdf.exact import expected_df
-    from effdf.inference.imputation import pool
-    from effdf.inference.replicates import from_replicates
-    from effdf.inference.replication import brr, jackknife
+    from effdf.inference.budgets import Synthesis, combine_variances, uncertainty_budget
+    from effdf.inference.imputations import pool
+    from effdf.inference.replicates import brr, from_replicates, jackknife
     from effdf.inference.result import Result
-    from effdf.inference.synthesis import Synthesis, combine_variances, uncertainty_budget
     from effdf.inference.welch import Pairs, Summary, welch_test
-    from effdf.survey.api import survey_mean, survey_regression, survey_share, survey_statistic
     from effdf.survey.design import SurveyDesign
+    from effdf.survey.functions import (
+        survey_mean,
+        survey_regression,
+        survey_share,
+        survey_statistic,
+    )
 
 # Loaded on first use: every workflow job imports this package, and few need SciPy.
 _HOMES = {
     "effective_df": "estimators",
     "expected_df": "exact",
-    "pool": "inference.imputation",
+    "pool": "inference.imputations",
     "from_replicates": "inference.replicates",
-    "brr": "inference.replication",
-    "jackknife": "inference.replication",
+    "brr": "inference.replicates",
+    "jackknife": "inference.replicates",
     "Result": "inference.result",
-    "Synthesis": "inference.synthesis",
-    "combine_variances": "inference.synthesis",
-    "uncertainty_budget": "inference.synthesis",
+    "Synthesis": "inference.budgets",
+    "combine_variances": "inference.budgets",
+    "uncertainty_budget": "inference.budgets",
     "Pairs": "inference.welch",
     "Summary": "inference.welch",
     "welch_test": "inference.welch",
     "SurveyDesign": "survey.design",
-    "survey_mean": "survey.api",
-    "survey_regression": "survey.api",
-    "survey_share": "survey.api",
-    "survey_statistic": "survey.api",
+    "survey_mean": "survey.functions",
+    "survey_regression": "survey.functions",
+    "survey_share": "survey.functions",
+    "survey_statistic": "survey.functions",
 }
 
 

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from effdf.components import Components, Floats, as_components
 from effdf.errors import EffdfError
 from effdf.estimators import METHODS, find_method, warn_if_zero
-from effdf.pairs import expected_for_pair
+from effdf.two_components import expected_for_pair
 
 STEP = 0.2  # in log t; the trapezoid rule's error is then about exp(−π² / STEP)
 

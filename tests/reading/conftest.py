@@ -1,6 +1,6 @@
 import pytest
 
-from effdf.reading.rules import Rule
+from effdf.reading.cells.valid_ranges import Rule
 from effdf.reading.source import Source
 from effdf.reading.table import open_table
 

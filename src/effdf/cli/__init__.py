@@ -1,1 +1,4 @@
-"""The command line: its commands, reading people's files, and printing."""
+"""The command line: one module for each command, which turns flags into one call of the library.
+
+It may import every other layer, and none imports it.
+"""

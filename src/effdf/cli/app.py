@@ -15,6 +15,7 @@ from effdf.cli.population import population
 from effdf.cli.survey import survey
 from effdf.cli.verify import verify
 from effdf.cli.welch import welch
+from effdf.keywords import as_flags
 from effdf.reading.source import for_stderr
 
 app = typer.Typer(
@@ -79,7 +80,8 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="replace")
     try:
-        app(prog_name="effdf")
+        with as_flags():
+            app(prog_name="effdf")
     except (EffdfError, OSError) as error:
         sys.exit("\n".join(map(for_stderr, f"Error: {error}".split("\n"))))
     except MemoryError:

@@ -68,12 +68,13 @@ def components(
       effdf components budget.xlsx --method satterthwaite --level 0.99
       effdf components mean_squares.csv --method satterthwaite --interval
     """
-    from effdf.cli import analyses, output
+    from effdf.analyses import tables
+    from effdf.cli import output
 
     source = Source(
         file, encoding, decimal, sheet, missing, labels, skip_rows, keep_rows, split(ignore)
     )
     named = {"variance": variance, "uncertainty": uncertainty, "df": df}
     named |= {"weight": weight, "sensitivity": sensitivity, "divisor": divisor}
-    results = analyses.components(source, split(by), named, method, level, signed, interval)
+    results = tables.components(source, split(by), named, method, level, signed, interval)
     output.show(results, format)

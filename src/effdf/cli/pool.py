@@ -65,7 +65,8 @@ def pool(
       effdf pool imputations.csv --df 30
       effdf pool coefficients.csv --by term --method barnard_rubin
     """
-    from effdf.cli import analyses, output
+    from effdf.analyses import tables
+    from effdf.cli import output
 
     source = Source(
         file, encoding, decimal, sheet, missing, labels, skip_rows, keep_rows, split(ignore)
@@ -78,5 +79,5 @@ def pool(
     named |= {"imputation": imputation}
     test = {"method": method, "alternative": alternative, "null": null}
     output.show(
-        analyses.pool(source, split(by), named, level, number, keep_zero, log, **test), format
+        tables.pool(source, split(by), named, level, number, keep_zero, log, **test), format
     )

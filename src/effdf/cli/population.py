@@ -128,8 +128,8 @@ def _condition(text: str) -> tuple[str, str, float | str]:
 
 
 def _read(source: Source, named: PopulationColumns) -> "Population":
-    from effdf.reading.notices import report_gaps
-    from effdf.reading.rules import FINITE
+    from effdf.reading.cells.valid_ranges import FINITE
+    from effdf.reading.row_numbers import report_gaps
     from effdf.reading.table import open_table
     from effdf.study.population.targets import Population, targets
 

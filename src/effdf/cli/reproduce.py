@@ -16,7 +16,7 @@ from effdf.pipeline.fingerprint import PACKAGE
 from effdf.pipeline.interpreter import SCRATCH
 from effdf.pipeline.own_files import CALLED_FROM
 from effdf.pipeline.snakemake_internals import leaves_cores_open
-from effdf.reading.encoding import decode
+from effdf.reading.formats.encodings import decode
 
 # A wheel carries the workflow inside the package; a checkout has it at the top.
 BUNDLE = PACKAGE / "bundle" if (PACKAGE / "bundle").is_dir() else PACKAGE.parents[1]

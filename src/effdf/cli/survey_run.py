@@ -7,12 +7,12 @@ from typing import Any
 
 import pandas as pd
 
-from effdf.cli.survey_files import Needs, read_files, report_dropped
 from effdf.errors import EffdfError, UndefinedWarning
 from effdf.inference.result import Result
 from effdf.names import split
+from effdf.reading.inputs.survey_records import Needs, read_files, report_dropped
 from effdf.reading.source import Source
-from effdf.survey import api
+from effdf.survey import functions
 from effdf.survey.options import DesignOptions
 from effdf.survey.question import Question, pick
 
@@ -54,12 +54,12 @@ def _function(given: Mapping[str, Any]) -> Callable[..., Result]:
     if len(asked) > 1:
         raise EffdfError(f"give --{asked[0].replace('_', '-')} or --{asked[1]}, but not both")
     if not asked:
-        return api.survey_mean
+        return functions.survey_mean
     if asked[0] in ("at_least", "shares"):
-        return api.survey_share
+        return functions.survey_share
     if given.get("interval") == "korn_graubard":
         raise EffdfError("the interval korn_graubard is for a share, not for a regression")
-    return api.survey_regression
+    return functions.survey_regression
 
 
 def results(sources: Sequence[Source], options: Mapping[str, Any]) -> pd.DataFrame:

@@ -79,7 +79,8 @@ def welch(
       effdf welch doses.csv --value y --group dose --contrast none=-1,low=1/2,high=1/2
       effdf welch summaries.csv --mean mean --sd sd --n n --group dose --pairs
     """
-    from effdf.cli import analyses, output
+    from effdf.analyses import tables
+    from effdf.cli import output
 
     if value is not None and (mean or sd or n):
         raise EffdfError("give either --value, or --mean, --sd and --n")
@@ -87,6 +88,4 @@ def welch(
     named = {"value": value, "group": group, "mean": mean, "sd": sd, "n": n}
     coefficients = None if contrast is None else _coefficients(contrast)
     test = {"method": method, "alternative": alternative, "null": null}
-    output.show(
-        analyses.welch(source, split(by), named, level, coefficients, pairs, **test), format
-    )
+    output.show(tables.welch(source, split(by), named, level, coefficients, pairs, **test), format)

@@ -1,1 +1,4 @@
-"""Tests and intervals for data: Welch, jackknife, BRR, imputations and surveys."""
+"""Tests and intervals, with one module for each use: Welch, replicates, imputations and budgets.
+
+It may import only the formulas.
+"""

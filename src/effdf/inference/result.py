@@ -16,7 +16,7 @@ from effdf.errors import EffdfError, UndefinedWarning
 from effdf.estimators import METHODS
 from effdf.inference.advice import short_interval_notes, working_model_notes
 from effdf.inference.display import Displayed
-from effdf.inference.shares import korn_graubard
+from effdf.inference.korn_graubard import korn_graubard
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -12,8 +12,8 @@ from effdf.components import Components, Floats, as_finite, refuse
 from effdf.errors import EffdfError
 from effdf.estimators import find_method
 from effdf.inference.result import Result, infer
-from effdf.inference.samples import Described, Summary, describe
 from effdf.inference.spread import magnitude, stack
+from effdf.inference.welch_samples import Described, Summary, describe
 
 if TYPE_CHECKING:
     import pandas as pd

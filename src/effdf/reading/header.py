@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from effdf.errors import EffdfError
 from effdf.names import loose
-from effdf.reading.grid import Grid, Row
+from effdf.reading.formats.grid import Grid, Row
 
 HEADER_WITHIN = 100  # rows
 SYNONYMS = {

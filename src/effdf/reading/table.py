@@ -11,28 +11,22 @@ import pandas as pd
 
 from effdf.components import Floats
 from effdf.errors import EffdfError
-from effdf.reading import limits, missing
-from effdf.reading.cells import Margin, Sieve
-from effdf.reading.grid import Grid, Row, Wanted, as_text
+from effdf.reading import limits
+from effdf.reading.cells import missing_values
+from effdf.reading.cells.labels import LabelColumn, with_value_labels
+from effdf.reading.cells.numbers import NumberColumns, plain_number
+from effdf.reading.cells.row_filter import Margin, Sieve
+from effdf.reading.cells.valid_ranges import Rule
+from effdf.reading.checks.rounding import as_numbers
+from effdf.reading.checks.row_labels import Layout
+from effdf.reading.checks.summary_rows import find_summaries, group_numbers
+from effdf.reading.formats.detection import READERS
+from effdf.reading.formats.grid import Grid, Row, Wanted, as_text
+from effdf.reading.formats.streams import open_stream
 from effdf.reading.header import Header, find_header
-from effdf.reading.labels import LabelColumn, with_value_labels
-from effdf.reading.notices import RowSet, list_rows
-from effdf.reading.numbers import NumberColumns, plain_number
-from effdf.reading.redundancy import as_numbers
-from effdf.reading.rules import Rule
-from effdf.reading.signs import Layout
+from effdf.reading.row_numbers import RowSet, list_rows
 from effdf.reading.source import Source, notify
-from effdf.reading.streams import open_stream
-from effdf.reading.summaries import find_summaries, group_numbers
 
-READERS = {  # modules, of which only the one that is needed is loaded
-    "text": "text",
-    "parquet": "parquet",
-    "ods": "opendocument",
-    "xlsx": "excel",
-    "xls": "old_excel",
-    **dict.fromkeys(["sav", "dta", "sas7bdat", "xport"], "statistical"),
-}
 NARROW = 32  # columns; in a wider table, only the first two can say what a row is
 
 
@@ -42,7 +36,7 @@ class Table:
     def __init__(self, source: Source, grid: Grid, header: Row) -> None:
         self._source, self._grid, self._row = source, grid, header
         self._header = Header(header.cells)
-        self._codes = missing.parse_codes(source.missing or (), self._header)
+        self._codes = missing_values.parse_codes(source.missing or (), self._header)
         self.names = self._header.names
         self._ignored = set(map(self._place, source.ignore))
 
@@ -66,7 +60,7 @@ class Table:
             return place in self._grid.texts
         below = [cells for number, cells in self._grid.head if number > self._row.number]
         cells = {row[place].strip().lower() for row in below if place < len(row)}
-        cells -= {*missing.NO_NUMBER, *map(str.lower, self._codes_of(place))}
+        cells -= {*missing_values.NO_NUMBER, *map(str.lower, self._codes_of(place))}
         return bool(cells) and np.isnan(as_numbers(pd.Series(list(cells)))).all().item()
 
     def value_labels(self, name: str) -> Mapping[str, str]:
@@ -159,12 +153,12 @@ class Table:
 
     def _check_numbers(self, name: str, values: Floats, rows: Any, rule: Rule) -> None:
         place = self._place(name)
-        values[missing.is_code(values, map(plain_number, self._codes_of(place)))] = np.nan
+        values[missing_values.is_code(values, map(plain_number, self._codes_of(place)))] = np.nan
         if (bad := ~rule.holds(values) & ~np.isnan(values)).any():
             i = np.argmax(bad)
             cell = as_text(float(values[i]))
             raise EffdfError(f"row {rows[i]}, column {name}: {cell!r:.60} must be {rule.words}")
-        missing.point_out_codes(name, values, self.value_labels(name))
+        missing_values.point_out_codes(name, values, self.value_labels(name))
 
 
 @contextmanager
@@ -177,6 +171,6 @@ def open_table(
     that says that a column is absent.
     """
     with open_stream(source.path) as (kind, stream):
-        grids = import_module(f"effdf.reading.{READERS[kind]}").grids(stream, source, kind)
+        grids = import_module(f"effdf.reading.formats.{READERS[kind]}").grids(stream, source, kind)
         listed = [[need] if isinstance(need, str) else need for need in needs]
         yield Table(source, *find_header(grids, listed, advice))

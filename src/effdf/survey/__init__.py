@@ -1,6 +1,7 @@
 """Surveys: a design gives deviations, and a statistic knows no design.
 
-`design.SurveyDesign` is the way in. `options` and `samples` turn what the user states into one
-set of `replicates` for each sample, made from `units` or from columns of `weights`. `analysis` runs
-one of the `statistics` on each group, and `conclusion` chooses the df and writes the notes.
+`functions` and `design.SurveyDesign` are the ways in, and may import all that is here.
+`replicates` says how a design moves the weights, `checks` whether the weights fit the stated
+design, and `estimation` runs a statistic on it. The other modules serve those three, and may
+import only each other, `inference` and the formulas.
 """

@@ -9,13 +9,13 @@ from numpy.typing import ArrayLike
 
 from effdf.components import Floats
 from effdf.inference.result import Result
-from effdf.survey import subjects
 from effdf.survey.columns import Names, as_names
-from effdf.survey.conclusion import Conclusion
+from effdf.survey.estimation import subjects
+from effdf.survey.estimation.conclusion import Conclusion
 from effdf.survey.options import DesignOptions
 from effdf.survey.question import Question, pick
-from effdf.survey.samples import make_samples, resolved
-from effdf.survey.units import Units
+from effdf.survey.replicates.from_units import Units
+from effdf.survey.replicates.separate_samples import make_samples, resolved
 from effdf.survey.working_model import ICC
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from effdf.errors import EffdfError
-from effdf.inference.designs import DESIGNS, check_design
+from effdf.inference.replication_designs import DESIGNS, check_design
 from effdf.survey.columns import (
     Names,
     as_names,

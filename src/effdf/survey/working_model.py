@@ -20,7 +20,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from effdf.components import Floats
-from effdf.inference.designs import Codes
+from effdf.inference.replication_designs import Codes
 
 ICC = 0.2
 

@@ -10,7 +10,7 @@ from effdf.study.population import trial
 from effdf.study.population.plans import PLANS, draw
 from effdf.study.population.targets import Population, targets
 from effdf.survey.options import DesignOptions
-from effdf.survey.samples import make_samples, resolved
+from effdf.survey.replicates.separate_samples import make_samples, resolved
 
 RNG = np.random.default_rng(0)
 SIZES = RNG.integers(1, 30, 200)

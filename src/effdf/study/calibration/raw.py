@@ -14,18 +14,18 @@ import xarray as xr
 
 from effdf.components import Components
 from effdf.estimators import METHODS
-from effdf.inference.imputation import CLASSICAL, pool
+from effdf.inference.imputations import CLASSICAL, pool
 from effdf.inference.result import Result
 from effdf.inference.welch import welch_test
 from effdf.study.coverage.intervals import LEVEL, pair_coverage
 from effdf.study.coverage.tally import Results, Tally, laid_out
 from effdf.study.labels import labelled
 from effdf.study.streams import MapTasks, block_sizes, stream
-from effdf.survey import subjects
-from effdf.survey.conclusion import Conclusion
+from effdf.survey.estimation import subjects
+from effdf.survey.estimation.conclusion import Conclusion
 from effdf.survey.options import DesignOptions
 from effdf.survey.question import Question
-from effdf.survey.samples import make_samples, resolved
+from effdf.survey.replicates.separate_samples import make_samples, resolved
 
 Analysis = Callable[..., Result]  # of a block of data sets; takes `method`
 

@@ -8,7 +8,7 @@ import pandas as pd
 from effdf.inference.welch import welch_test
 from effdf.study.paper.comparison import PAPER_METHODS
 from effdf.study.streams import stream
-from effdf.survey.api import survey_mean
+from effdf.survey.functions import survey_mean
 
 # Extra hours of sleep under two drugs: Cushny and Peebles (1905), as given by Student (1908).
 SLEEP = (

@@ -8,7 +8,7 @@ from scipy.special import expit, stdtr, stdtrit
 
 from effdf.components import Components, Floats
 from effdf.estimators import Method
-from effdf.pairs import log_ratios
+from effdf.two_components import log_ratios
 
 LEVEL = 0.95
 LEAST_DF = 0.1  # below this the t quantile is taken to be that of LEAST_DF, which is over 10⁸

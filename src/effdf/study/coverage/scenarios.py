@@ -11,12 +11,12 @@ from effdf.components import Components, Floats
 from effdf.estimators import METHODS, Method
 from effdf.exact import expected_ratio
 from effdf.inference.advice import is_lopsided, note_on_short_interval
-from effdf.pairs import expected_for_pair
 from effdf.study.coverage.intervals import LEAST_DF, Draws, critical_value, pair_coverage
 from effdf.study.coverage.tally import Results, Tally, laid_out
 from effdf.study.labels import labelled
 from effdf.study.paper.plan import scenario_replicates
 from effdf.study.streams import MapTasks, block_sizes, stream
+from effdf.two_components import expected_for_pair
 
 Scenario = Mapping[str, Sequence[float]]
 

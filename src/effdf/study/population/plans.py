@@ -7,7 +7,7 @@ import pandas as pd
 from scipy import linalg
 
 from effdf.components import Floats
-from effdf.inference.designs import Codes
+from effdf.inference.replication_designs import Codes
 
 FAY = 0.5
 BOOTSTRAP_REPLICATES = 64

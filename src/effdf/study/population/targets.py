@@ -8,7 +8,7 @@ from scipy import stats
 
 from effdf.components import Floats
 from effdf.errors import EffdfError
-from effdf.inference.designs import Codes
+from effdf.inference.replication_designs import Codes
 
 SKEWED = 1  # a variable with a larger skewness is reported apart
 EVERYONE = "all"

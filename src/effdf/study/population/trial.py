@@ -18,11 +18,11 @@ from effdf.inference.advice import is_shorter_than_working
 from effdf.study.population.plans import PLANS, Drawn, SamplingPlan, draw
 from effdf.study.population.targets import Population, Target, targets
 from effdf.study.streams import block_sizes, stream
-from effdf.survey import subjects
-from effdf.survey.conclusion import Conclusion
+from effdf.survey.estimation import subjects
+from effdf.survey.estimation.conclusion import Conclusion
 from effdf.survey.options import DesignOptions
 from effdf.survey.question import Question
-from effdf.survey.samples import SurveyTable, make_samples, resolved
+from effdf.survey.replicates.separate_samples import SurveyTable, make_samples, resolved
 
 BATCH = 250  # samples in one table
 CONVENTIONAL = "conventional"

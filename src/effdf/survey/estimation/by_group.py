@@ -1,0 +1,184 @@
+"""Running a statistic under a design, group by group."""
+
+from collections.abc import Sequence
+from functools import reduce
+from itertools import combinations
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from threadpoolctl import ThreadpoolController
+
+from effdf.components import Floats
+from effdf.errors import EffdfError
+from effdf.inference.replication_designs import Codes, Sampling, add_samplings
+from effdf.survey.columns import complete, listing, require
+from effdf.survey.estimation.statistics import (
+    Estimates,
+    Records,
+    Statistic,
+    difference,
+    over_imputations,
+)
+from effdf.survey.groups import categories, group_rows, split_rows
+from effdf.survey.question import Question
+from effdf.survey.replicates.interface import Footprint
+from effdf.survey.replicates.separate_samples import NO_RECORD, SurveyTable
+from effdf.survey.working_model import WorkingModel, working_df
+
+ORIGINAL = "Imputation 0 has missing values, so it was taken as the original data and left out."
+BLAS = ThreadpoolController().select(user_api="blas")
+
+
+class Subject(NamedTuple):
+    """What is to be estimated."""
+
+    name: str
+    values: Sequence[Floats]  # the column, or its plausible values
+    rows: Codes  # the complete records
+    statistic: Statistic
+    terms: pd.Index | None = None  # the names of its estimates, if they are known beforehand
+    notes: Sequence[str] = ()
+    interval: str | None = None  # for a share, the default interval; otherwise None
+    is_linear: bool = True
+
+
+class Finding(NamedTuple):
+    """The outcome for one group, or for one gap within it, before any df are chosen."""
+
+    sides: list[Floats]  # the estimates on each side, over (term, plausible value)
+    sizes: list[int]
+    footprints: list[Footprint]  # for each sample that holds any of the records
+    separate: bool  # whether it is a gap whose sides share no sample
+    reason: str
+    note: str
+    terms: Sequence[Any] | None
+    sampling: Sampling | None = None  # None if there is a reason
+    working_df: Floats | float = np.nan
+
+
+class Findings(NamedTuple):
+    rows: list[Finding]  # for each group, for each pair
+    groups: pd.Index | None
+    pairs: list[tuple[Any, ...]]  # the labels on the sides of each gap; one empty one if no gap
+    plausible_values: int
+    first_pv: bool
+    notes: list[str]
+
+
+def complete_rows(samples: SurveyTable, names: Sequence[str], question: Question) -> Codes:
+    """The records that have all these columns, and those of the question, sample by sample."""
+    names = [*names, *question.keys]
+    require(samples.frame, names)
+    rows = np.flatnonzero((samples.sample >= 0) & complete(samples.frame, names))
+    if not len(rows):
+        raise EffdfError(NO_RECORD)
+    if len(samples.parts) == 1:
+        return rows
+    return np.concatenate(split_rows(rows, samples.sample[rows], len(samples.parts)))
+
+
+def _imputations(samples: SurveyTable, subject: Subject) -> tuple[Codes | None, int, Codes]:
+    """Each row's imputation, their number, and the rows without any of the original data."""
+    if (name := samples.options.imputation) is None:
+        return None, 1, subject.rows
+    if len(subject.values) > 1:
+        raise EffdfError("give imputation or several plausible values, but not both")
+    codes, labels = pd.factorize(samples.frame[name], sort=True)
+    sizes = np.bincount(codes[subject.rows], minlength=len(labels))
+    original = int(str(labels[0]) in ("0", "0.0") and sizes[0] < sizes[1:].min())
+    return codes - original, len(labels) - original, subject.rows[codes[subject.rows] >= original]
+
+
+def _working_model(samples: SurveyTable, question: Question, rows: Codes) -> WorkingModel:
+    if (name := question.cluster) is None:
+        return WorkingModel(question.icc, None)
+    require(samples.frame, [name])
+    if samples.options.design in ("taylor", "jkn") and not (
+        samples.options.psu or samples.options.replicates
+    ):
+        raise EffdfError(f"without psu each record is sampled by itself: give {name} as psu")
+    codes = pd.factorize(samples.frame[name])[0]
+    if blank := (codes[rows] < 0).sum():
+        raise EffdfError(f"the cluster {name} is missing in {blank} of the records used")
+    return WorkingModel(question.icc, codes)
+
+
+def _find(
+    samples: SurveyTable, subject: Subject, sides: list[list[Codes]], model: WorkingModel
+) -> Finding:
+    """`sides` has the rows on each side of a gap, or else all of them, by imputation."""
+    rows = np.concatenate([part for side in sides for part in side])
+    stack = samples.stack(rows)
+    who = "One side of the gap" if len(rows) and len(sides) > 1 else "The group"
+    empty = f"{who} has no complete record{' in some imputation' * (len(sides[0]) > 1)}."
+
+    def estimate(own: Codes) -> Estimates:
+        if not len(own):
+            return Estimates(np.full((1, 1), np.nan), None, empty)
+        values = np.array([column[own] for column in subject.values])
+        found = subject.statistic(Records(values, samples.weight[own], own, stack))
+        reason = stack.cannot_vary(own)
+        return found._replace(deviations=None, reason=reason) if reason else found
+
+    each = [over_imputations(list(map(estimate, side))) for side in sides]
+    found = reduce(difference, each)
+    footprints = [stack.parts[s].footprint(rows[at]) for s, at in stack.split(rows).items()]
+    held = [set(stack.split(side[0])) for side in sides if len(side[0])]
+    finding = Finding(
+        [one.full for one in each],
+        [round(sum(map(len, side)) / len(side)) for side in sides],
+        footprints,
+        len(held) == 2 and held[0].isdisjoint(held[1]),
+        found.reason,
+        found.note,
+        found.terms,
+    )
+    if found.deviations is None or found.linear is None:
+        return finding
+    deviations = found.deviations[:, : 1 if samples.options.first_pv else None]
+    parts = [
+        footprint.scheme.sampling(deviations[..., place], footprint.units).or_conventional(
+            footprint.design_df
+        )
+        for footprint, place in zip(footprints, stack.places.values(), strict=True)
+    ]
+    linear = found.linear.weighted(
+        np.concatenate([footprint.scheme.factors for footprint in footprints])
+    )
+    dfs = working_df(linear, stack.moved(linear, model))
+    return finding._replace(sampling=add_samplings(parts), working_df=dfs)
+
+
+def analyse(samples: SurveyTable, subject: Subject, question: Question) -> Findings:
+    """Estimate in each group, with all that any method needs for its df."""
+    imputation, M, rows = _imputations(samples, subject)
+    model = _working_model(samples, question, rows)
+    keys = question.keys[: None if question.gap is None else -1]
+    index, groups = group_rows(samples.frame, keys, rows)
+    side, labels, pairs = None, list[Any](), list[tuple[int, ...]]([(0,)])
+    if question.gap is not None:
+        side, labels = categories(samples.frame[question.gap], rows)
+        if not (pairs := list(combinations(range(len(labels)), 2))):
+            raise EffdfError(
+                f"column {question.gap} needs two labels or more, but has only {listing(labels)}"
+            )
+
+    def divide(own: Codes, codes: Codes | None, count: int) -> list[Codes]:
+        return [own] if codes is None else split_rows(own, codes[own], count)
+
+    found = []
+    # More threads would only spin between our small matrix products. A user's function keeps them.
+    with BLAS.limit(limits=1 if subject.is_linear else None):
+        for group in groups:
+            sides = [divide(own, imputation, M) for own in divide(group, side, len(labels))]
+            found += [_find(samples, subject, [sides[s] for s in pair], model) for pair in pairs]
+    M *= len(subject.values)
+    return Findings(
+        found,
+        index,
+        [tuple(labels[s] for s in pair if labels) for pair in pairs],
+        M,
+        bool(samples.options.first_pv) and M > 1,
+        [ORIGINAL] * (len(rows) < len(subject.rows)),
+    )

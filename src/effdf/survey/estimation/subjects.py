@@ -1,0 +1,131 @@
+"""From the columns that a user names to the subject of an analysis: its records and statistic."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from effdf.components import Floats, as_finite, as_floats, refuse
+from effdf.errors import EffdfError
+from effdf.inference.replication_designs import Codes
+from effdf.survey.columns import Names, as_names, label_text, listing
+from effdf.survey.estimation import statistics
+from effdf.survey.estimation.by_group import Subject, complete_rows
+from effdf.survey.groups import categories
+from effdf.survey.plausible_values import left_out_note, pooled_note, score_columns, score_name
+from effdf.survey.question import Question
+from effdf.survey.replicates.separate_samples import SurveyTable
+
+
+def _score(
+    samples: SurveyTable, values: Names, others: Sequence[str], question: Question
+) -> Subject:
+    """The mean of a score, among the records that also have the other columns."""
+    frame, study = samples.frame, samples.options.study
+    names = score_columns(values, list(frame), study)
+    rows = complete_rows(samples, [*names, *others], question)
+    notes = [pooled_note(names), left_out_note(names, list(frame), study)]
+    columns = [as_finite(name, frame[name]) for name in names]
+    return Subject(score_name(names), columns, rows, statistics.mean, notes=[*filter(None, notes)])
+
+
+def mean(samples: SurveyTable, question: Question, values: Names) -> Subject:
+    """The mean of a column of 0 and 1 is also a share."""
+    subject = _score(samples, values, [], question)
+    is_share = all(not ((x != 0) & (x != 1))[subject.rows].any() for x in subject.values)
+    return subject._replace(interval="t" if is_share else None)
+
+
+def share(
+    samples: SurveyTable, question: Question, values: Names, at_least: ArrayLike | None
+) -> Subject:
+    """The shares at or above each cut point; without any, the share of each label."""
+    if at_least is None:
+        if len(names := as_names(values)) != 1:
+            raise EffdfError("give one column for the shares of its labels, or give at_least")
+        rows = complete_rows(samples, names, question)
+        codes, labels = categories(samples.frame[names[0]], rows)
+        statistic = statistics.shares(np.equal, range(len(labels)))
+        terms = pd.Index(labels, name="label", tupleize_cols=False)
+        return Subject(
+            str(names[0]), [codes.astype(float)], rows, statistic, terms, (), "korn_graubard"
+        )
+    cuts = as_floats("at_least", at_least)
+    if cuts.ndim > 1 or not cuts.size:
+        raise EffdfError("at_least must be one cut point, or a list of them")
+    refuse("at_least", cuts, ~np.isfinite(cuts), "finite")
+    return _score(samples, values, [], question)._replace(
+        statistic=statistics.shares(np.greater_equal, cuts.ravel()),
+        terms=pd.Index(cuts, name="at_least") if cuts.ndim else None,
+        interval="t",
+    )
+
+
+def _is_categorical(column: pd.Series) -> bool:
+    """A pandas Categorical is, and so is text. Numbers with some words among them are refused."""
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        return True
+    if not pd.api.types.is_object_dtype(column) and not pd.api.types.is_string_dtype(column):
+        return False
+    labels = pd.Series(column.dropna().unique())
+    words = labels[pd.to_numeric(labels, errors="coerce").isna()]
+    if 0 < len(words) < len(labels):
+        raise EffdfError(
+            f"the predictor {column.name} has both numbers and words ({listing(words)}). Make the "
+            "words missing, or name it as categorical"
+        )
+    return len(words) > 0
+
+
+def _terms(column: pd.Series, rows: Codes, stated: bool) -> Iterator[tuple[Any, Any]]:
+    """A predictor's name and values; for categories, those of each label after the first."""
+    if not (stated or _is_categorical(column)):
+        yield column.name, as_finite(column.name, column)
+        return
+    codes, labels = categories(column, rows)
+    if len(labels) < 2:
+        raise EffdfError(f"the predictor {column.name} has only one label, {listing(labels)}")
+    for code, label in enumerate(labels[1:], start=1):
+        yield f"{column.name}={label_text(label)} vs {label_text(labels[0])}", codes == code
+
+
+def regression(
+    samples: SurveyTable,
+    question: Question,
+    values: Names,
+    predictors: Names | None,
+    categorical: Names | None,
+) -> Subject:
+    names, stated = as_names(predictors), as_names(categorical)
+    names += [name for name in stated if name not in names]
+    if not names or len(set(names)) < len(names):
+        raise EffdfError("predictors must name one column or several different ones")
+    if not set(names).isdisjoint(as_names(values)):
+        raise EffdfError("the score cannot be among its own predictors")
+    subject = _score(samples, values, names, question)
+    found = [t for name in names for t in _terms(samples.frame[name], subject.rows, name in stated)]
+    terms, columns = zip(*found, strict=True)
+    return subject._replace(
+        statistic=statistics.regression(columns), terms=pd.Index(["intercept", *terms], name="term")
+    )
+
+
+def statistic(
+    samples: SurveyTable,
+    question: Question,
+    values: Names,
+    function: Callable[[pd.DataFrame, Floats], Any],
+    columns: Names | None,
+) -> Subject:
+    names = list(dict.fromkeys(as_names(columns)))
+    if not callable(function):
+        raise EffdfError(f"function is {function!r}, but must be a function of records and weights")
+    if "value" in names:
+        raise EffdfError(
+            "columns cannot include 'value', which is the name of the score: rename it"
+        )
+    subject = _score(samples, values, names, question)
+    own = statistics.any_function(function, samples.frame[names])
+    return subject._replace(statistic=own, is_linear=False)

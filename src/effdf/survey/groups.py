@@ -1,0 +1,57 @@
+"""Sorting the rows of a table into groups by their labels."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from effdf.components import Mask
+from effdf.errors import EffdfError
+from effdf.inference.replication_designs import Codes
+from effdf.survey.columns import complete
+
+MOST_LABELS = 200  # of a column whose labels each make a term, or whose pairs each make a row
+
+
+def split_rows(rows: Codes, codes: Codes, count: int) -> list[Codes]:
+    """For each code from 0 to `count` − 1, the rows that have it, in their order."""
+    ends = np.bincount(codes, minlength=count).cumsum()
+    order = np.argsort(codes.astype(np.min_scalar_type(count)), kind="stable")
+    return np.split(rows[order], ends[:-1])
+
+
+def group_rows(
+    frame: pd.DataFrame, keys: Sequence[str], rows: Codes
+) -> tuple[pd.Index | None, list[Codes]]:
+    """The groups of the table in sorted order, and which of `rows` each has."""
+    if not keys:
+        return None, [rows]
+    grouped = frame.groupby(list(keys), observed=True)
+    index = grouped.size().index
+    return index, split_rows(rows, grouped.ngroup().to_numpy()[rows].astype(np.intp), len(index))
+
+
+def named_groups(frame: pd.DataFrame, keys: Sequence[str], keep: Mask) -> dict[str, Codes]:
+    """The groups that have any row to keep, under names such as "country = 'B'"."""
+    keys = list(dict.fromkeys(keys))
+    index, groups = group_rows(frame, keys, np.flatnonzero(keep & complete(frame, keys)))
+    if index is None:
+        return {"": groups[0]}
+    return {
+        ", ".join(f"{key} = {str(label)!r}" for key, label in zip(keys, labels, strict=True)): rows
+        for labels, rows in zip(index.to_frame().itertuples(index=False), groups, strict=True)
+        if len(rows)
+    }
+
+
+def categories(column: pd.Series, rows: Codes) -> tuple[Codes, list[Any]]:
+    """The sorted labels that these rows have, and the place of each row's label among them."""
+    codes = np.full(len(column), -1)
+    codes[rows], labels = pd.factorize(column.iloc[rows], sort=True)
+    if len(labels) > MOST_LABELS:
+        raise EffdfError(
+            f"column {column.name} has {len(labels)} labels, but at most {MOST_LABELS} can be "
+            "taken as categories"
+        )
+    return codes, labels.tolist()
