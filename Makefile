@@ -6,7 +6,7 @@ VENV := .venv/bin/python
 READY := .venv/ready
 LOCK := envs/requirements.lock
 
-.PHONY: all install test test-install test-system test-slurm lint docs bench lock clean
+.PHONY: all install test test-slow test-install test-system test-slurm lint docs bench lock clean
 
 all: $(READY) ## Run the study; ARGS="..." goes to Snakemake
 	@$(VENV) -P -m effdf reproduce . $(if $(CORES),--cores $(CORES)) $(ARGS)
@@ -24,6 +24,9 @@ $(READY): $(LOCK) pyproject.toml
 
 test: $(READY) ## Unit and workflow tests, with one run at the paper's full size
 	$(VENV) -m pytest -n auto --dist loadfile $(ARGS)
+
+test-slow: $(READY) ## Tests that need workflow runs of their own, and long simulations
+	$(VENV) -m pytest -n auto --dist loadfile -m slow $(ARGS)
 
 test-install: $(READY) ## A fresh clone, a wheel, a git URL and conda, each in a new environment
 	$(VENV) -m pytest -m install $(ARGS)

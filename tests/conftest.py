@@ -15,9 +15,19 @@ from effdf.pipeline.settings import parse_settings
 from effdf.study.paper import moments
 
 ROOT = Path(__file__).parents[1]
+QUICK_WORKFLOW = {"test_full_run.py", "test_rule_graph.py"}
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """One workflow run is part of `make test`. The others are slow, unless they have a target."""
+    for item in items:
+        is_workflow = item.path.parent.name == "workflow" and item.path.name not in QUICK_WORKFLOW
+        if is_workflow and not any(map(item.get_closest_marker, ["install", "slurm", "system"])):
+            item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture(scope="session")

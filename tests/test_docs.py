@@ -25,7 +25,8 @@ from effdf.cli.app import app, main
 from effdf.cli.help import split_examples
 
 ROOT = Path(__file__).resolve().parents[1]
-PAGES = sorted({page.resolve() for page in [ROOT / "README.md", *ROOT.glob("docs/**/*.md")]})
+READMES = [ROOT / folder / "README.md" for folder in ("", "config", "results", "workflow")]
+PAGES = [*READMES, *sorted(ROOT.glob("docs/**/*.md"))]
 BLOCK = re.compile(
     r"(?:<!-- tested in (?P<test>\S+) -->\n+)?^```(?P<language>\w*)\n(?P<text>.*?)^```$",
     re.DOTALL | re.MULTILINE,

@@ -1,7 +1,8 @@
 """Let the pages be plain Markdown, which also reads well in the repository.
 
 - The links in an index.md are its table of contents, so no page needs a toctree directive.
-- A page may be a symbolic link to a README elsewhere. Links from it and to it then still work.
+- Some READMEs outside docs/ are pages too. They are linked into docs/ only during the build, since
+  their own links would lead nowhere from there.
 """
 
 import os
@@ -9,6 +10,22 @@ import re
 from pathlib import Path
 
 LINK = re.compile(r"\[((?:[^\[\]]|\[[^\]]*\])*)\]\((?!https:|#)([^)#]+)(#[^)]*)?\)")
+READMES = {
+    "guides/configuring.md": "config/README.md",
+    "reference/outputs.md": "results/README.md",
+    "development/workflow.md": "workflow/README.md",
+}
+
+
+def link_readmes(app):
+    unlink_readmes(app)
+    for page, readme in READMES.items():
+        Path(app.srcdir, page).symlink_to(Path("../..", readme))
+
+
+def unlink_readmes(app, error=None):
+    for page in READMES:
+        Path(app.srcdir, page).unlink(missing_ok=True)
 
 
 def relink(app, name, source):
@@ -28,7 +45,7 @@ def relink(app, name, source):
 def add_contents(app, name, source):
     if Path(name).name != "index":
         return
-    child = r"\w+/index\.md" if name == "index" else r"[\w-]+\.md"
+    child = r"\w+/index\.md|\w+\.md" if name == "index" else r"[\w-]+\.md"
     listed = set()
     for section in re.split(r"^(?=## )", source[0], flags=re.MULTILINE):
         paths = dict.fromkeys(link[2] for link in LINK.finditer(section))
@@ -40,5 +57,7 @@ def add_contents(app, name, source):
 
 
 def setup(app):
+    app.connect("builder-inited", link_readmes)
+    app.connect("build-finished", unlink_readmes)
     app.connect("source-read", relink)
     app.connect("source-read", add_contents)

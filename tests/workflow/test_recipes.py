@@ -22,7 +22,7 @@ make() { command make --old-file .venv/ready VENV=python "$1 --dry-run"; }
 
 @pytest.fixture(scope="module")
 def blocks(root):
-    pages = [*root.glob("docs/guides/*.md")]
+    pages = [root / "config/README.md", *root.glob("docs/guides/*.md")]
     return [block for page in pages for block in re.findall(MARKED, page.read_text("utf-8"), re.S)]
 
 
