@@ -91,6 +91,14 @@ KeepRows = Annotated[
         rich_help_panel=READING,
     ),
 ]
+AsIs = Annotated[
+    bool,
+    typer.Option(
+        "--as-is",
+        help="Read the table plainly: leave out no row, and infer no scale or factor.",
+        rich_help_panel=READING,
+    ),
+]
 Ignore = Annotated[
     str,
     typer.Option(

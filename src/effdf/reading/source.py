@@ -20,6 +20,7 @@ class Source(NamedTuple):
     skip_rows: str | None = None  # as in 6,8-10
     keep_rows: str | None = None
     ignore: Sequence[str] = ()  # columns that must play no part
+    as_is: bool = False  # whether to keep to the plain reading, whatever the file suggests
 
 
 def for_stderr(line: str) -> str:
@@ -35,3 +36,21 @@ def for_stderr(line: str) -> str:
 def notify(message: str) -> None:
     """Tell the user what was assumed or left out."""
     print(for_stderr(message), file=sys.stderr)
+
+
+class Departures:
+    """The ways in which a file was not read plainly. As text, they are the column read_as.
+
+    In the plain reading, every row is data and every column means what its name says.
+    """
+
+    def __init__(self) -> None:
+        self._made: list[str] = []
+
+    def add(self, words: str, notice: str) -> None:
+        """Record a departure in a few `words`, and print its reason and how to undo it."""
+        self._made.append(words)
+        notify(notice)
+
+    def __str__(self) -> str:
+        return "; ".join(self._made)

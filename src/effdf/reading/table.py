@@ -25,7 +25,7 @@ from effdf.reading.formats.grid import Grid, Row, Wanted, as_text
 from effdf.reading.formats.streams import open_stream
 from effdf.reading.header import Header, find_header
 from effdf.reading.row_numbers import RowSet, list_rows
-from effdf.reading.source import Source, notify
+from effdf.reading.source import Departures, Source, notify
 
 NARROW = 32  # columns; in a wider table, only the first two can say what a row is
 
@@ -39,6 +39,12 @@ class Table:
         self._codes = missing_values.parse_codes(source.missing or (), self._header)
         self.names = self._header.names
         self._ignored = set(map(self._place, source.ignore))
+        self.departures = Departures()
+
+    @property
+    def read_as(self) -> str:
+        """Each departure from the plain reading so far, in words. Empty if there is none."""
+        return str(self.departures)
 
     def find(self, *names: str) -> str | None:
         """Return the first of `names` that is a column, and is not to be ignored."""
@@ -78,6 +84,8 @@ class Table:
         records, layout = self._read(numbers, labels, by, is_whole=False)
         amounts, keys = list(numbers)[:2], [*by, *labels]
         used = records[amounts + keys].dropna(subset=amounts, how="all").dropna(subset=keys)
+        if self._source.as_is:
+            return records
         summaries = find_summaries(used[amounts], group_numbers(used, keys), layout)
         return records.drop(summaries) if len(summaries) else records
 
