@@ -10,12 +10,12 @@ from numpy.typing import ArrayLike
 from effdf.components import Floats
 from effdf.inference.result import Result
 from effdf.survey.columns import Names, as_names
-from effdf.survey.estimation import subjects
+from effdf.survey.estimation import estimands
 from effdf.survey.estimation.conclusion import Conclusion
 from effdf.survey.options import DesignOptions
 from effdf.survey.question import Question, pick
 from effdf.survey.replicates.from_units import Units
-from effdf.survey.replicates.separate_samples import make_samples, resolved
+from effdf.survey.replicates.separate_samples import make_samples
 from effdf.survey.working_model import ICC
 
 
@@ -106,8 +106,8 @@ class SurveyDesign:
         require: Names | None = None,
         check_by: Names | None = None,
     ) -> None:
-        frame, options = resolved(data, pick(DesignOptions, locals()))
-        self._samples = make_samples(frame, options, as_names(require), as_names(check_by))
+        options = pick(DesignOptions, locals())
+        self._samples = make_samples(data, options, as_names(require), as_names(check_by))
 
     def __repr__(self) -> str:
         records, samples = (self._samples.sample >= 0).sum(), len(self._samples.parts)
@@ -168,8 +168,8 @@ class SurveyDesign:
             cannot vary has NaN for se and df, and a `reason`.
         """
         question = pick(Question, locals())
-        subject = subjects.mean(self._samples, question, values)
-        return Conclusion(self._samples, subject, question).result(question)
+        estimand = estimands.mean(self._samples, question, values)
+        return Conclusion(self._samples, estimand, question).result(question)
 
     def share(
         self,
@@ -202,8 +202,8 @@ class SurveyDesign:
             By default, Korn and Graubard's for labels, and t for cut points and for gaps.
         """
         question = pick(Question, locals())
-        subject = subjects.share(self._samples, question, values, at_least)
-        return Conclusion(self._samples, subject, question).result(question)
+        estimand = estimands.share(self._samples, question, values, at_least)
+        return Conclusion(self._samples, estimand, question).result(question)
 
     def regression(
         self,
@@ -235,8 +235,8 @@ class SurveyDesign:
             Further predictors to take as categories, whether `predictors` lists them or not.
         """
         question = pick(Question, locals())
-        subject = subjects.regression(self._samples, question, values, predictors, categorical)
-        return Conclusion(self._samples, subject, question).result(question)
+        estimand = estimands.regression(self._samples, question, values, predictors, categorical)
+        return Conclusion(self._samples, estimand, question).result(question)
 
     def statistic(
         self,
@@ -275,5 +275,5 @@ class SurveyDesign:
             replace(part, name="jkn", step=1) if isinstance(part, Units) and not part.step else part
             for part in samples.parts
         ]
-        subject = subjects.statistic(samples, question, values, function, columns)
-        return Conclusion(samples._replace(parts=parts), subject, question).result(question)
+        estimand = estimands.statistic(samples, question, values, function, columns)
+        return Conclusion(samples._replace(parts=parts), estimand, question).result(question)

@@ -1,6 +1,6 @@
-"""Sorting the rows of a table into groups by their labels."""
+"""Sorting the rows of a table into groups by their labels, and cutting them into blocks."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,11 @@ from effdf.inference.replication_designs import Codes
 from effdf.survey.columns import complete
 
 MOST_LABELS = 200  # of a column whose labels each make a term, or whose pairs each make a row
+BLOCK = 4096  # records at a time, so that no copy of all the weights is ever made
+
+
+def blocks(size: int, length: int = BLOCK) -> Iterator[slice]:
+    return (slice(start, start + length) for start in range(0, size, length))
 
 
 def split_rows(rows: Codes, codes: Codes, count: int) -> list[Codes]:

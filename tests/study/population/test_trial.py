@@ -10,7 +10,7 @@ from effdf.study.population import trial
 from effdf.study.population.plans import PLANS, draw
 from effdf.study.population.targets import Population, targets
 from effdf.survey.options import DesignOptions
-from effdf.survey.replicates.separate_samples import make_samples, resolved
+from effdf.survey.replicates.separate_samples import make_samples
 
 RNG = np.random.default_rng(0)
 SIZES = RNG.integers(1, 30, 200)
@@ -38,7 +38,7 @@ def test_totals_and_their_variances_are_unbiased(plan):
 @each_plan
 def test_the_intervals_are_those_of_the_survey_functions(plan):
     drawn = draw(plan, SIZES, 2, np.random.default_rng(2))
-    samples = make_samples(*resolved(drawn.table, DesignOptions(**drawn.keywords)), [], [])
+    samples = make_samples(drawn.table, DesignOptions(**drawn.keywords))
     found = {
         t.statistic: {m: limits[:2, 1] for _, m, limits in trial.intervals(plan, samples, drawn, t)}
         for t in targets(POPULATION)

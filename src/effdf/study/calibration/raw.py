@@ -21,11 +21,11 @@ from effdf.study.coverage.intervals import LEVEL, pair_coverage
 from effdf.study.coverage.tally import Results, Tally, laid_out
 from effdf.study.labels import labelled
 from effdf.study.streams import MapTasks, block_sizes, stream
-from effdf.survey.estimation import subjects
+from effdf.survey.estimation import estimands
 from effdf.survey.estimation.conclusion import Conclusion
 from effdf.survey.options import DesignOptions
 from effdf.survey.question import Question
-from effdf.survey.replicates.separate_samples import make_samples, resolved
+from effdf.survey.replicates.separate_samples import make_samples
 
 Analysis = Callable[..., Result]  # of a block of data sets; takes `method`
 
@@ -118,9 +118,9 @@ class SchoolSurvey(NamedTuple):
         records = {"score": score, "weight": rng.lognormal(0, self.log_sd, count)[school]}
         records |= {"survey": survey, "zone": place // 2, "unit": place % 2}
         options = DesignOptions(weight="weight", zone="zone", unit="unit")
-        samples = make_samples(*resolved(pd.DataFrame(records), options), [], [])
+        samples = make_samples(pd.DataFrame(records), options)
         question = Question(by="survey")
-        conclusion = Conclusion(samples, subjects.mean(samples, question, "score"), question)
+        conclusion = Conclusion(samples, estimands.mean(samples, question, "score"), question)
         return lambda method: conclusion.result(replace(question, method=method))
 
 

@@ -18,11 +18,11 @@ from effdf.inference.advice import is_shorter_than_working
 from effdf.study.population.plans import PLANS, Drawn, SamplingPlan, draw
 from effdf.study.population.targets import Population, Target, targets
 from effdf.study.streams import block_sizes, stream
-from effdf.survey.estimation import subjects
+from effdf.survey.estimation import estimands
 from effdf.survey.estimation.conclusion import Conclusion
 from effdf.survey.options import DesignOptions
 from effdf.survey.question import Question
-from effdf.survey.replicates.separate_samples import SurveyTable, make_samples, resolved
+from effdf.survey.replicates.separate_samples import SurveyTable, make_samples
 
 BATCH = 250  # samples in one table
 CONVENTIONAL = "conventional"
@@ -37,10 +37,10 @@ def _conclusion(samples: SurveyTable, drawn: Drawn, target: Target) -> tuple[Con
     samples = samples._replace(frame=samples.frame[["sample"]].assign(**columns))
     question = Question(by="sample", gap="x" if target.statistic == "gap" else None)
     if target.statistic == "slope":
-        subject = subjects.regression(samples, question, "y", "x", None)
+        estimand = estimands.regression(samples, question, "y", "x", None)
     else:
-        subject = subjects.mean(samples, question, "y")
-    return Conclusion(samples, subject, question), question
+        estimand = estimands.mean(samples, question, "y")
+    return Conclusion(samples, estimand, question), question
 
 
 def intervals(
@@ -73,7 +73,7 @@ def _batch(
     """Sums over one batch of samples. A missing interval has no width, and does not cover."""
     plan, number, count = task
     drawn = draw(plan, population.sizes, count, stream(seed, "population", plan.name, number))
-    samples = make_samples(*resolved(drawn.table, DesignOptions(**drawn.keywords)), [], [])
+    samples = make_samples(drawn.table, DesignOptions(**drawn.keywords))
     rows = []
     for target in targets(population):
         y, x = target.y[drawn.rows], None if target.x is None else target.x[drawn.rows]

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from effdf.components import Floats, Mask
 from effdf.inference.replication_designs import Codes
-from effdf.survey.replicates.interface import blocks
+from effdf.survey.groups import blocks
 
 Changes = Callable[[Codes], Floats]  # from rows to c over (replicate, row)
 

@@ -1,5 +1,5 @@
 """The statistics, their groups, and the step to a result with its df and notes.
 
-To add a statistic, write it in `statistics`, and choose its records in `subjects`.
+To add a statistic, write it in `statistics`, and choose its records in `estimands`.
 Of the other sub-packages of `survey`, it may import `replicates`.
 """

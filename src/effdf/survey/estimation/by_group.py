@@ -30,7 +30,7 @@ ORIGINAL = "Imputation 0 has missing values, so it was taken as the original dat
 BLAS = ThreadpoolController().select(user_api="blas")
 
 
-class Subject(NamedTuple):
+class Estimand(NamedTuple):
     """What is to be estimated."""
 
     name: str
@@ -78,16 +78,16 @@ def complete_rows(samples: SurveyTable, names: Sequence[str], question: Question
     return np.concatenate(split_rows(rows, samples.sample[rows], len(samples.parts)))
 
 
-def _imputations(samples: SurveyTable, subject: Subject) -> tuple[Codes | None, int, Codes]:
+def _imputations(samples: SurveyTable, estimand: Estimand) -> tuple[Codes | None, int, Codes]:
     """Each row's imputation, their number, and the rows without any of the original data."""
     if (name := samples.options.imputation) is None:
-        return None, 1, subject.rows
-    if len(subject.values) > 1:
+        return None, 1, estimand.rows
+    if len(estimand.values) > 1:
         raise EffdfError("give imputation or several plausible values, but not both")
     codes, labels = pd.factorize(samples.frame[name], sort=True)
-    sizes = np.bincount(codes[subject.rows], minlength=len(labels))
+    sizes = np.bincount(codes[estimand.rows], minlength=len(labels))
     original = int(str(labels[0]) in ("0", "0.0") and sizes[0] < sizes[1:].min())
-    return codes - original, len(labels) - original, subject.rows[codes[subject.rows] >= original]
+    return codes - original, len(labels) - original, estimand.rows[codes[estimand.rows] >= original]
 
 
 def _working_model(samples: SurveyTable, question: Question, rows: Codes) -> WorkingModel:
@@ -105,7 +105,7 @@ def _working_model(samples: SurveyTable, question: Question, rows: Codes) -> Wor
 
 
 def _find(
-    samples: SurveyTable, subject: Subject, sides: list[list[Codes]], model: WorkingModel
+    samples: SurveyTable, estimand: Estimand, sides: list[list[Codes]], model: WorkingModel
 ) -> Finding:
     """`sides` has the rows on each side of a gap, or else all of them, by imputation."""
     rows = np.concatenate([part for side in sides for part in side])
@@ -116,8 +116,8 @@ def _find(
     def estimate(own: Codes) -> Estimates:
         if not len(own):
             return Estimates(np.full((1, 1), np.nan), None, empty)
-        values = np.array([column[own] for column in subject.values])
-        found = subject.statistic(Records(values, samples.weight[own], own, stack))
+        values = np.array([column[own] for column in estimand.values])
+        found = estimand.statistic(Records(values, samples.weight[own], own, stack))
         reason = stack.cannot_vary(own)
         return found._replace(deviations=None, reason=reason) if reason else found
 
@@ -150,9 +150,9 @@ def _find(
     return finding._replace(sampling=add_samplings(parts), working_df=dfs)
 
 
-def analyse(samples: SurveyTable, subject: Subject, question: Question) -> Findings:
+def analyse(samples: SurveyTable, estimand: Estimand, question: Question) -> Findings:
     """Estimate in each group, with all that any method needs for its df."""
-    imputation, M, rows = _imputations(samples, subject)
+    imputation, M, rows = _imputations(samples, estimand)
     model = _working_model(samples, question, rows)
     keys = question.keys[: None if question.gap is None else -1]
     index, groups = group_rows(samples.frame, keys, rows)
@@ -169,16 +169,16 @@ def analyse(samples: SurveyTable, subject: Subject, question: Question) -> Findi
 
     found = []
     # More threads would only spin between our small matrix products. A user's function keeps them.
-    with BLAS.limit(limits=1 if subject.is_linear else None):
+    with BLAS.limit(limits=1 if estimand.is_linear else None):
         for group in groups:
             sides = [divide(own, imputation, M) for own in divide(group, side, len(labels))]
-            found += [_find(samples, subject, [sides[s] for s in pair], model) for pair in pairs]
-    M *= len(subject.values)
+            found += [_find(samples, estimand, [sides[s] for s in pair], model) for pair in pairs]
+    M *= len(estimand.values)
     return Findings(
         found,
         index,
         [tuple(labels[s] for s in pair if labels) for pair in pairs],
         M,
         bool(samples.options.first_pv) and M > 1,
-        [ORIGINAL] * (len(rows) < len(subject.rows)),
+        [ORIGINAL] * (len(rows) < len(estimand.rows)),
     )

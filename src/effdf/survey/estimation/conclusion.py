@@ -17,7 +17,7 @@ from effdf.inference.result import Result, infer
 from effdf.inference.spread import mean_and_sd
 from effdf.inference.total_variance import Addition, Total, pooled
 from effdf.survey.estimation import notes
-from effdf.survey.estimation.by_group import Finding, Subject, analyse
+from effdf.survey.estimation.by_group import Estimand, Finding, analyse
 from effdf.survey.question import Question
 from effdf.survey.replicates.separate_samples import SurveyTable
 
@@ -37,10 +37,10 @@ def _index(groups: pd.Index | None, pairs: int, terms: pd.Index | None) -> pd.In
 class Conclusion:
     """The findings as arrays with a row for each estimate, from which any method takes its df."""
 
-    def __init__(self, samples: SurveyTable, subject: Subject, question: Question) -> None:
-        findings = analyse(samples, subject, question)
-        self._findings, self._subject, self._found = findings, subject, findings.rows
-        terms = subject.terms
+    def __init__(self, samples: SurveyTable, estimand: Estimand, question: Question) -> None:
+        findings = analyse(samples, estimand, question)
+        self._findings, self._estimand, self._found = findings, estimand, findings.rows
+        terms = estimand.terms
         if terms is None and (named := next((f.terms for f in self._found if f.terms), None)):
             terms = pd.Index(named, name="term", tupleize_cols=False)
         self._terms = 1 if terms is None else len(terms)
@@ -56,7 +56,7 @@ class Conclusion:
         )
         self._reasons = self._where(lambda f: [f.reason] if f.reason else [])
         self._notes = self._where(lambda f: notes.about_design(f, question))
-        self._notes |= dict.fromkeys([*subject.notes, *findings.notes], np.True_)
+        self._notes |= dict.fromkeys([*estimand.notes, *findings.notes], np.True_)
         self._notes[notes.FIRST_PV] = np.bool_(findings.first_pv)
         self._fields = self._describe()
 
@@ -139,11 +139,11 @@ class Conclusion:
             "replicates": self._each(lambda f: sum(len(x.scheme.factors) for x in f.footprints)),
             "plausible_values": self._findings.plausible_values,
             "design_df": self._design_df,
-            "value": self._subject.name,
+            "value": self._estimand.name,
         }
 
     def _interval(self, asked: str | None) -> str:
-        default = None if self._is_gap else self._subject.interval
+        default = None if self._is_gap else self._estimand.interval
         if asked == "korn_graubard" and default is None:
             raise EffdfError(
                 "the interval korn_graubard is for a share, or for the mean of a column of 0 and "
@@ -162,7 +162,7 @@ class Conclusion:
             self._total.sampling,
             self._interval(question.interval),
         )
-        is_share = self._subject.interval is not None and not self._is_gap
+        is_share = self._estimand.interval is not None and not self._is_gap
         # A share of 0 or 1 has no variance to take df from, but it has weights.
         extreme = is_share & (total.se == 0) & np.isin(self.estimate, [0, 1])
         kept = extreme & (interval == "korn_graubard")
@@ -183,7 +183,7 @@ class Conclusion:
             name = "design" if question.df == "design" else "given"
             df = np.full(working.shape, self._design_df if name == "design" else question.df, float)
         remarks[notes.PASSES_BOUNDS] = is_share and interval == "t" and self._passes_bounds(df)
-        if not self._subject.is_linear:
+        if not self._estimand.is_linear:
             remarks[notes.MEAN_STANDS_IN] = (name == WORKING_MODEL) | is_shorter_than_working(
                 df, working
             )

@@ -9,7 +9,8 @@ import pandas as pd
 from effdf.components import Floats
 from effdf.errors import EffdfError
 from effdf.inference.replication_designs import Codes, Scheme
-from effdf.survey.replicates.interface import ONE_UNIT, Footprint, blocks
+from effdf.survey.groups import blocks
+from effdf.survey.replicates.interface import ONE_UNIT, Footprint
 from effdf.survey.replicates.read_weights import WeightColumns
 from effdf.survey.working_model import Linear, Moved, WorkingModel, dense
 

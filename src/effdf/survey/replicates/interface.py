@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from effdf.components import Floats
 from effdf.inference.replication_designs import NO_VARIATION, Codes, Scheme
+from effdf.survey.groups import BLOCK, blocks
 from effdf.survey.working_model import Linear, Moved, WorkingModel, side_by_side
 
-BLOCK = 4096  # records at a time, so that no copy of all the weights is ever made
 MOST_VALUES = 2**20  # that a statistic makes at a time
 ONE_UNIT = f"All records lie in one sampling unit. {NO_VARIATION}"
 
@@ -102,7 +102,3 @@ class Stack:
             for s, part in self.parts.items()
         ]
         return map(side_by_side, zip(*each, strict=True))
-
-
-def blocks(size: int, length: int = BLOCK) -> Iterator[slice]:
-    return (slice(start, start + length) for start in range(0, size, length))

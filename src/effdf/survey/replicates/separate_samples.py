@@ -120,7 +120,7 @@ def _described(
 
 
 def _from_weights(
-    frame: pd.DataFrame, weight: Floats, options: DesignOptions, wanted: Mask, keys: list[str]
+    frame: pd.DataFrame, weight: Floats, options: DesignOptions, wanted: Mask, keys: Sequence[str]
 ) -> Iterator[tuple[Codes, Replicates]]:
     """Check the replicate weights in each sample, and in each group of `keys` within it."""
     apart = as_names(options.independent)
@@ -133,9 +133,10 @@ def _from_weights(
 
 
 def make_samples(
-    frame: pd.DataFrame, options: DesignOptions, required: list[str], keys: list[str]
+    data: Any, options: DesignOptions, required: Sequence[str] = (), keys: Sequence[str] = ()
 ) -> SurveyTable:
     """Build and check the design. A record that lacks a `required` entry still counts in it."""
+    frame, options = resolved(data, options)
     require(frame, [*required, *keys, *options.columns, *as_names(options.replicates)])
     weight = as_nonnegative(str(options.weight), frame[options.weight])
     apart = as_names(options.independent)

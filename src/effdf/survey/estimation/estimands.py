@@ -1,4 +1,4 @@
-"""From the columns that a user names to the subject of an analysis: its records and statistic."""
+"""From the columns that a user names to what is estimated: its records and its statistic."""
 
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
@@ -12,7 +12,7 @@ from effdf.errors import EffdfError
 from effdf.inference.replication_designs import Codes
 from effdf.survey.columns import Names, as_names, label_text, listing
 from effdf.survey.estimation import statistics
-from effdf.survey.estimation.by_group import Subject, complete_rows
+from effdf.survey.estimation.by_group import Estimand, complete_rows
 from effdf.survey.groups import categories
 from effdf.survey.plausible_values import left_out_note, pooled_note, score_columns, score_name
 from effdf.survey.question import Question
@@ -21,26 +21,26 @@ from effdf.survey.replicates.separate_samples import SurveyTable
 
 def _score(
     samples: SurveyTable, values: Names, others: Sequence[str], question: Question
-) -> Subject:
+) -> Estimand:
     """The mean of a score, among the records that also have the other columns."""
     frame, study = samples.frame, samples.options.study
     names = score_columns(values, list(frame), study)
     rows = complete_rows(samples, [*names, *others], question)
     notes = [pooled_note(names), left_out_note(names, list(frame), study)]
     columns = [as_finite(name, frame[name]) for name in names]
-    return Subject(score_name(names), columns, rows, statistics.mean, notes=[*filter(None, notes)])
+    return Estimand(score_name(names), columns, rows, statistics.mean, notes=[*filter(None, notes)])
 
 
-def mean(samples: SurveyTable, question: Question, values: Names) -> Subject:
+def mean(samples: SurveyTable, question: Question, values: Names) -> Estimand:
     """The mean of a column of 0 and 1 is also a share."""
-    subject = _score(samples, values, [], question)
-    is_share = all(not ((x != 0) & (x != 1))[subject.rows].any() for x in subject.values)
-    return subject._replace(interval="t" if is_share else None)
+    estimand = _score(samples, values, [], question)
+    is_share = all(not ((x != 0) & (x != 1))[estimand.rows].any() for x in estimand.values)
+    return estimand._replace(interval="t" if is_share else None)
 
 
 def share(
     samples: SurveyTable, question: Question, values: Names, at_least: ArrayLike | None
-) -> Subject:
+) -> Estimand:
     """The shares at or above each cut point; without any, the share of each label."""
     if at_least is None:
         if len(names := as_names(values)) != 1:
@@ -49,7 +49,7 @@ def share(
         codes, labels = categories(samples.frame[names[0]], rows)
         statistic = statistics.shares(np.equal, range(len(labels)))
         terms = pd.Index(labels, name="label", tupleize_cols=False)
-        return Subject(
+        return Estimand(
             str(names[0]), [codes.astype(float)], rows, statistic, terms, (), "korn_graubard"
         )
     cuts = as_floats("at_least", at_least)
@@ -97,17 +97,19 @@ def regression(
     values: Names,
     predictors: Names | None,
     categorical: Names | None,
-) -> Subject:
+) -> Estimand:
     names, stated = as_names(predictors), as_names(categorical)
     names += [name for name in stated if name not in names]
     if not names or len(set(names)) < len(names):
         raise EffdfError("predictors must name one column or several different ones")
     if not set(names).isdisjoint(as_names(values)):
         raise EffdfError("the score cannot be among its own predictors")
-    subject = _score(samples, values, names, question)
-    found = [t for name in names for t in _terms(samples.frame[name], subject.rows, name in stated)]
+    estimand = _score(samples, values, names, question)
+    found = [
+        t for name in names for t in _terms(samples.frame[name], estimand.rows, name in stated)
+    ]
     terms, columns = zip(*found, strict=True)
-    return subject._replace(
+    return estimand._replace(
         statistic=statistics.regression(columns), terms=pd.Index(["intercept", *terms], name="term")
     )
 
@@ -118,7 +120,7 @@ def statistic(
     values: Names,
     function: Callable[[pd.DataFrame, Floats], Any],
     columns: Names | None,
-) -> Subject:
+) -> Estimand:
     names = list(dict.fromkeys(as_names(columns)))
     if not callable(function):
         raise EffdfError(f"function is {function!r}, but must be a function of records and weights")
@@ -126,6 +128,6 @@ def statistic(
         raise EffdfError(
             "columns cannot include 'value', which is the name of the score: rename it"
         )
-    subject = _score(samples, values, names, question)
+    estimand = _score(samples, values, names, question)
     own = statistics.any_function(function, samples.frame[names])
-    return subject._replace(statistic=own, is_linear=False)
+    return estimand._replace(statistic=own, is_linear=False)
