@@ -39,6 +39,7 @@ class Table:
         self._codes = missing_values.parse_codes(source.missing or (), self._header)
         self.names = self._header.names
         self._ignored = set(map(self._place, source.ignore))
+        self._spared: set[int] = set()
         self.departures = Departures()
 
     @property
@@ -73,6 +74,11 @@ class Table:
         """Return the labels that an SPSS or Stata file gives to a column's codes."""
         return self._grid.value_labels.get(self._place(name), {})
 
+    def spare(self, name: str) -> list[str]:
+        """Exempt a column from the missing codes that name no column, and return those codes."""
+        self._spared.add(self._place(name))
+        return self._codes[None]
+
     def read(
         self, numbers: Mapping[str, Rule], labels: Sequence[str] = (), by: Sequence[str] = ()
     ) -> pd.DataFrame:
@@ -106,7 +112,8 @@ class Table:
         return self.names[place] if self._header.identifies(place) else f"column {place + 1}"
 
     def _codes_of(self, place: int) -> list[str]:
-        return [*self._codes[None], *self._codes.get(place, [])]
+        general = [] if place in self._spared else self._codes[None]
+        return [*general, *self._codes.get(place, [])]
 
     def _read(
         self, rules: Mapping[str, Rule], labels: Sequence[str], by: Sequence[str], is_whole: bool
