@@ -45,7 +45,9 @@ rule coverage:
     conda:
         ENVIRONMENT
     params:
-        job=declare_job("coverage", "study.audit.checks:checked_coverage", key_includes=[COVERAGE.folder]),
+        job=declare_job(
+            "coverage", "study.audit.checks:checked_coverage", key_includes=[COVERAGE.folder]
+        ),
     shell:
         "{params.job} &> {log:q}"
 
@@ -73,7 +75,9 @@ rule coverage_table:
     conda:
         ENVIRONMENT
     params:
-        job=declare_job("coverage_table", "render.coverage.table:coverage_table", key_includes=list(OWN)),
+        job=declare_job(
+            "coverage_table", "render.coverage.table:coverage_table", key_includes=list(OWN)
+        ),
     shell:
         "{params.job} &> {log:q}"
 
@@ -95,6 +99,8 @@ rule render_coverage:
     conda:
         ENVIRONMENT
     params:
-        job=declare_job("render_coverage", "render.coverage.figure:coverage_figure", key_includes=list(OWN)),
+        job=declare_job(
+            "render_coverage", "render.coverage.figure:coverage_figure", key_includes=list(OWN)
+        ),
     shell:
         "{params.job} &> {log:q}"

@@ -46,7 +46,12 @@ rule join:
     conda:
         ENVIRONMENT
     params:
-        job=declare_job("join", "study.paper.moments:join", key_includes=[MOMENTS.folder], **SETTINGS.simulation),
+        job=declare_job(
+            "join",
+            "study.paper.moments:join",
+            key_includes=[MOMENTS.folder],
+            **SETTINGS.simulation,
+        ),
     shell:
         "{params.job} &> {log:q}"
 
