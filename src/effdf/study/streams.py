@@ -2,14 +2,9 @@
 
 import hashlib
 import json
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
-
-# Each task has a stream of its own, so a simulation can hand its tasks to any function that works
-# like the built-in `map`. The workflow gives it one that runs them on Dask.
-MapTasks = Callable[[Callable[[Any], Any], Sequence[Any]], Iterable[Any]]
 
 
 def stream(seed: int, *subject: object) -> np.random.Generator:

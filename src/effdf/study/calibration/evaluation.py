@@ -1,6 +1,7 @@
 """One design's coverage under each method, and under each candidate for the constant."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,13 +12,15 @@ from effdf.estimators import METHODS, Method, find_method
 from effdf.study.calibration.designs import SHARES, Composition
 from effdf.study.coverage.intervals import LEVEL, coverage_given_ratios, pair_coverage
 from effdf.study.paper.kernel import BATCHES
-from effdf.study.streams import block_sizes, stream
+from effdf.study.simulation import Block, Condition, OneStream, Sums
+from effdf.study.streams import stream
 
 COMPARED = [name for name, method in METHODS.items() if not method.needs_unit_dfs]
 LEVELS = (0.90, LEVEL, 0.99)
 CANDIDATES = (0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 2.5, 3.0, 4.0)
 LEAST_BATCH = 40
 BLOCK_VARIATES = 500_000
+PAIR_DRAWS = 1_000_000  # a pair's integrals take about as long as drawing this many variates
 
 
 class Coverage(NamedTuple):
@@ -32,7 +35,7 @@ def _components(terms: Floats, dfs: Floats) -> Components:
     return Components(terms * (dfs + 1), dfs, 1 / (dfs + 1))
 
 
-def _variates(rng: np.random.Generator, dfs: Floats, size: int) -> Floats:
+def _variates(dfs: Floats, rng: np.random.Generator, size: int) -> Floats:
     """χ² variates over (batch, replicate, component).
 
     Coverage depends mostly on the two leading components, so each batch stratifies those.
@@ -43,31 +46,42 @@ def _variates(rng: np.random.Generator, dfs: Floats, size: int) -> Floats:
     return np.moveaxis(np.array([*leading, *others]), 0, -1)
 
 
+def _methods(design: Composition) -> list[Method]:
+    candidates = [] if design.held_out else [find_method("calibrated", c) for c in CANDIDATES]
+    return [*(METHODS[name] for name in COMPARED), *candidates]
+
+
 def _simulated(
-    design: Composition,
-    seed: int,
-    replicates: int,
-    methods: Sequence[Method],
-    levels: Sequence[float],
-) -> Floats:
-    rng, dfs = stream(seed, "calibration", design.dfs, design.shares), np.array(design.dfs, float)
-    batch = max(-(-replicates // BATCHES), LEAST_BATCH)
-    sums = np.zeros((len(methods), len(levels), BATCHES))
-    for size in block_sizes(batch, BLOCK_VARIATES // (BATCHES * len(dfs))):
-        x = _variates(rng, dfs, size)
+    design: Composition, blocks: Iterable[Block], rng: np.random.Generator
+) -> Iterator[Sums]:
+    """A block has its replicates in every batch. All methods and constants get the same draws."""
+    dfs, methods = np.array(design.dfs, float), _methods(design)
+    for block in blocks:
+        x = _variates(dfs, rng, block.size)
         drawn = _components(x * (design.shares / dfs), dfs)
-        sums += coverage_given_ratios(drawn, x.sum(axis=-1) / dfs.sum(), methods, levels).sum(-1)
-    return sums / batch
+        yield coverage_given_ratios(drawn, x.sum(axis=-1) / dfs.sum(), methods, LEVELS).sum(-1)
 
 
-def evaluate(design: Composition, seed: int, replicates: int) -> Coverage:
-    """Exact for a pair. Otherwise simulated, with the same draws for every method and constant."""
-    methods = [METHODS[name] for name in COMPARED]
-    if not design.held_out:
-        methods += [find_method("calibrated", c) for c in CANDIDATES]
-    if design.shares:
-        found = _simulated(design, seed, replicates, methods, LEVELS)
-    else:
-        truth = _components(np.column_stack([SHARES, 1 - SHARES]), np.array(design.dfs, float))
-        found = pair_coverage(truth, methods, LEVELS)
+def _exact(pair: Composition, _: Iterable[Block]) -> Iterator[Sums]:
+    truth = _components(np.column_stack([SHARES, 1 - SHARES]), np.array(pair.dfs, float))
+    yield pair_coverage(truth, _methods(pair), LEVELS)
+
+
+def condition(design: Composition, seed: int, replicates: int) -> Condition:
+    """A pair's coverage is exact, so it counts as one replicate. Any other design is simulated."""
+    if not design.shares:
+        return Condition(partial(_exact, design), replicates=1, block=1, draws=PAIR_DRAWS)
+    rng, dfs = stream(seed, "calibration", design.dfs, design.shares), np.array(design.dfs, float)
+    return Condition(
+        partial(_simulated, design),
+        replicates=max(-(-replicates // BATCHES), LEAST_BATCH),
+        block=BLOCK_VARIATES // (BATCHES * len(dfs)),
+        draws=BATCHES * (8 * len(_methods(design)) + 3 * len(dfs)),
+        one_stream=OneStream(rng, partial(_variates, dfs)),
+    )
+
+
+def averaged(total: Sums, replicates: int) -> Coverage:
+    """Average the total of a design's condition over its replicates."""
+    found = total / replicates
     return Coverage(found[: len(COMPARED)], found[len(COMPARED) :, LEVELS.index(LEVEL)])

@@ -1,7 +1,6 @@
 """The constant with the smallest worst error of coverage, and each method's range of coverage."""
 
 from collections.abc import Iterable, Sequence
-from functools import partial
 from itertools import product
 from typing import Any
 
@@ -12,11 +11,12 @@ from scipy.interpolate import CubicSpline
 from effdf.components import Floats
 from effdf.estimators import METHODS
 from effdf.study.calibration.designs import KINDS, PAIR_DFS, SHARES, Composition, designs
-from effdf.study.calibration.evaluation import CANDIDATES, COMPARED, LEVELS, Coverage, evaluate
+from effdf.study.calibration.evaluation import CANDIDATES, COMPARED, LEVELS, Coverage, averaged, condition
 from effdf.study.coverage.intervals import LEVEL
 from effdf.study.labels import labelled
 from effdf.study.paper.kernel import BATCHES
-from effdf.study.streams import MapTasks, stream
+from effdf.study.simulation import Simulation, Sums
+from effdf.study.streams import stream
 
 Evaluated = Sequence[tuple[Composition, Coverage]]
 
@@ -132,7 +132,11 @@ def calibration_cube(results: Iterable[Coverage]) -> xr.Dataset:
     return labelled(cube, "The fit of the method calibrated, and its coverage", DESCRIPTIONS)
 
 
-def simulate_calibration(seed: int, replicates: int, map_tasks: MapTasks = map) -> xr.Dataset:
+def simulate_calibration(seed: int, replicates: int) -> Simulation:
     """Measure coverage in every design, and fit the constant to those that are not held out."""
-    work = partial(evaluate, seed=seed, replicates=replicates)
-    return calibration_cube(map_tasks(work, designs()))
+    conditions = [condition(design, seed, replicates) for design in designs()]
+
+    def cube(totals: Sequence[Sums]) -> xr.Dataset:
+        return calibration_cube(map(averaged, totals, (c.replicates for c in conditions)))
+
+    return Simulation(conditions, replicates, cube)

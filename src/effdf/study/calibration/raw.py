@@ -3,9 +3,9 @@
 The true mean, or difference of means, is always zero.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,24 +13,26 @@ import pandas as pd
 import xarray as xr
 
 from effdf.components import Components
-from effdf.estimators import METHODS
 from effdf.inference.imputations import CLASSICAL, pool
 from effdf.inference.result import Result
 from effdf.inference.welch import welch_test
-from effdf.study.coverage.intervals import LEVEL, pair_coverage
-from effdf.study.coverage.tally import Results, Tally, laid_out
-from effdf.study.labels import labelled
-from effdf.study.streams import MapTasks, block_sizes, stream
 from effdf.survey.estimation import estimands
 from effdf.survey.estimation.conclusion import Conclusion
 from effdf.survey.options import DesignOptions
 from effdf.survey.question import Question
 from effdf.survey.replicates.separate_samples import make_samples
+from effdf.estimators import METHODS
+from effdf.study.coverage.intervals import LEVEL, pair_coverage
+from effdf.study.coverage.tally import Results, laid_out, summary, tally
+from effdf.study.labels import labelled
+from effdf.study.simulation import Block, Condition, OneStream, Simulation, Sums
+from effdf.study.streams import stream
 
 Analysis = Callable[..., Result]  # of a block of data sets; takes `method`
 
 COMPARED = ("satterthwaite", "matched", "corrected", "calibrated")
 BLOCK_VALUES = 400_000
+SURVEY_DRAWS = 20_000  # analysing one survey takes about as long as drawing this many variates
 STUDENTS = 4  # sampled in each school
 SCHOOL_SHARE = 0.2  # of the variance of scores
 DESCRIPTIONS = {
@@ -118,10 +120,14 @@ class SchoolSurvey(NamedTuple):
         records = {"score": score, "weight": rng.lognormal(0, self.log_sd, count)[school]}
         records |= {"survey": survey, "zone": place // 2, "unit": place % 2}
         options = DesignOptions(weight="weight", zone="zone", unit="unit")
-        samples = make_samples(pd.DataFrame(records), options)
         question = Question(by="survey")
-        conclusion = Conclusion(samples, estimands.mean(samples, question, "score"), question)
-        return lambda method: conclusion.result(replace(question, method=method))
+
+        @cache
+        def conclusion() -> Conclusion:
+            samples = make_samples(pd.DataFrame(records), options)
+            return Conclusion(samples, estimands.mean(samples, question, "score"), question)
+
+        return lambda method: conclusion().result(replace(question, method=method))
 
 
 Case = Welch | Imputation | SchoolSurvey
@@ -136,37 +142,63 @@ def cases() -> Iterator[Case]:
     yield from (SchoolSurvey(zones, log_sd) for zones in (10, 30, 75) for log_sd in (0.5, 1.5))
 
 
-def simulate_case(case: Case, seed: int, replicates: int) -> Results:
-    """Measure coverage in one case. Small data sets are cheap, so they get more replicates."""
-    methods = [
-        *COMPARED,
-        *{Imputation: CLASSICAL, SchoolSurvey: ["johnson_rust"]}.get(type(case), []),
-    ]
-    rng, tallies = stream(seed, "raw data", case.name), {name: Tally() for name in methods}
+def _methods(case: Case) -> list[str]:
+    special = {Imputation: CLASSICAL, SchoolSurvey: ["johnson_rust"]}
+    return [*COMPARED, *special.get(type(case), [])]
+
+
+def _data_sets(case: Case, replicates: int) -> int:
+    """Small data sets are cheap, so they get more replicates."""
     budget = 250 if isinstance(case, SchoolSurvey) else 4000  # values for each replicate
-    count = replicates * min(max(budget // case.values, 1), 10)
-    for size in block_sizes(count, BLOCK_VALUES // case.values):
-        analyse, classical_width = case.draw(rng, size), None
-        for name, tally in tallies.items():
+    return replicates * min(max(budget // case.values, 1), 10)
+
+
+def _block_sums(case: Case, blocks: Iterable[Block], rng: np.random.Generator) -> Iterator[Sums]:
+    for block in blocks:
+        analyse, classical_width, sums = case.draw(rng, block.size), None, []
+        for name in _methods(case):
             result = analyse(method=name)
             low, high = result.confidence_interval(LEVEL)
             classical_width = high - low if classical_width is None else classical_width
             covers, noted = (low < 0) & (high > 0), result.note != ""
             values = {"coverage": 1.0 * covers, "width": high - low, "note_rate": 1.0 * noted}
-            tally.add(values, classical_width)
-    results = {name: tally.summary() | {"replicates": count} for name, tally in tallies.items()}
+            sums.append(tally(values, classical_width))
+        yield np.array(sums)
+
+
+def _results(case: Case, total: Sums, count: int) -> Results:
+    results = {
+        name: summary(["coverage", "width", "note_rate"], sums, count) | {"replicates": count}
+        for name, sums in zip(_methods(case), total, strict=True)
+    }
     if isinstance(case, Welch) and not case.skewed:
         n = np.array([case.n1, case.n2], dtype=float)
         truth = Components(np.array([case.variance, 1.0]), n - 1, 1 / n)
-        for name in methods:
-            results[name]["exact_coverage"] = pair_coverage(truth, [METHODS[name]]).item()
+        for name, found in results.items():
+            found["exact_coverage"] = pair_coverage(truth, [METHODS[name]]).item()
     return results
 
 
-def simulate_raw_data(seed: int, replicates: int, map_tasks: MapTasks = map) -> xr.Dataset:
-    """Measure each method's coverage in every case."""
-    tasks, work = list(cases()), partial(simulate_case, seed=seed, replicates=replicates)
-    results = dict(zip((case.name for case in tasks), map_tasks(work, tasks), strict=True))
+def _cube(chosen: Sequence[Case], replicates: int, totals: Sequence[Sums]) -> xr.Dataset:
+    results = {
+        case.name: _results(case, total, _data_sets(case, replicates))
+        for case, total in zip(chosen, totals, strict=True)
+    }
     methods = dict.fromkeys(name for row in results.values() for name in row)
     cube = laid_out(results, "case", methods, [key for key in DESCRIPTIONS if key != "case"])
     return labelled(cube, "Coverage on raw data; NaN where a method does not apply", DESCRIPTIONS)
+
+
+def simulate_raw_data(seed: int, replicates: int, chosen: Sequence[Case] = (*cases(),)) -> Simulation:
+    """Measure each method's coverage in each case."""
+    conditions = [
+        Condition(
+            partial(_block_sums, case),
+            _data_sets(case, replicates),
+            block=BLOCK_VALUES // case.values,
+            draws=SURVEY_DRAWS if isinstance(case, SchoolSurvey) else 100 + case.values,
+            one_stream=OneStream(stream(seed, "raw data", case.name), case.draw),
+        )
+        for case in chosen
+    ]
+    return Simulation(conditions, replicates, partial(_cube, chosen, replicates))

@@ -1,21 +1,25 @@
 """Any estimator's mean df and X² on the 8 × 8 grid of the paper's Tables 2 to 5."""
 
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 
 import numpy as np
 import xarray as xr
 
+from effdf.components import Floats
 from effdf.estimators import METHODS
 from effdf.study.coverage.intervals import Draws
 from effdf.study.coverage.own import Estimators, load_estimators
 from effdf.study.coverage.scenarios import BLOCK_VARIATES
-from effdf.study.coverage.tally import Results, Tally
+from effdf.study.coverage.tally import summary, tally
 from effdf.study.labels import labelled
 from effdf.study.paper.criterion import cell_weights, terms
-from effdf.study.paper.plan import TABLE_K, TABLE_NU
-from effdf.study.streams import MapTasks, block_sizes, stream
+from effdf.study.paper.plan import TABLE_K, TABLE_NU, scenario_draws
+from effdf.study.simulation import Block, Condition, OneStream, Simulation, Sums
+from effdf.study.streams import stream
 
 CELLS = [(K, nu) for K in TABLE_K for nu in TABLE_NU]
+BUILT_IN = {name: method for name, method in METHODS.items() if not method.needs_unit_dfs}
 DESCRIPTIONS = {
     "mean_df": "simulated mean of the estimated df; the true df are K ν",
     "mean_df_mcse": "its Monte Carlo standard error",
@@ -25,31 +29,26 @@ DESCRIPTIONS = {
 }
 
 
-def simulate_cell(
-    cell: tuple[int, int], seed: int, replicates: int, estimators: Estimators
-) -> Results:
-    """Measure the mean df of the built-in and the users' estimators, all on the same draws."""
-    K, nu = cell
-    methods = {name: method for name, method in METHODS.items() if not method.needs_unit_dfs}
-    methods |= load_estimators(estimators)
-    rng, tallies = stream(seed, "grid", K, nu), {name: Tally() for name in methods}
-    for size in block_sizes(replicates, BLOCK_VARIATES // K):
-        drawn = Draws(rng.chisquare(nu, (K, size)).T / nu, np.full(K, 1.0 * nu), np.ones(K))
-        for name, method in methods.items():
-            tallies[name].add({"mean_df": method.estimate(drawn)})
-    return {name: tally.summary() for name, tally in tallies.items()}
+def _variances(K: int, nu: int, rng: np.random.Generator, size: int) -> Floats:
+    return rng.chisquare(nu, (K, size)).T / nu
 
 
-def simulate_grid(
-    seed: int, replicates: int, estimators: Estimators, map_tasks: MapTasks = map
-) -> xr.Dataset:
-    """Simulate every cell. Their draws are independent, so their parts of X² add in variance."""
-    work = partial(simulate_cell, seed=seed, replicates=replicates, estimators=estimators)
-    results = list(map_tasks(work, CELLS))
-    methods = list(results[0])
+def _block_sums(
+    K: int, nu: int, estimators: Estimators, blocks: Iterable[Block], rng: np.random.Generator
+) -> Iterator[Sums]:
+    """Tally the df of the built-in and the users' estimators, all on the same draws."""
+    methods = BUILT_IN | load_estimators(estimators)
+    for block in blocks:
+        drawn = Draws(_variances(K, nu, rng, block.size), np.full(K, 1.0 * nu), np.ones(K))
+        yield np.array([tally({"mean_df": method.estimate(drawn)}) for method in methods.values()])
+
+
+def _cube(methods: list[str], replicates: int, totals: Sequence[Sums]) -> xr.Dataset:
+    """The cells' draws are independent, so their parts of X² add in variance."""
+    results = [[summary(["mean_df"], sums, replicates) for sums in total] for total in totals]
     cube = xr.Dataset(coords={"method": methods, "K": list(TABLE_K), "nu": list(TABLE_NU)})
     for key in ("mean_df", "mean_df_mcse"):
-        values = [[cell[name][key] for cell in results] for name in methods]
+        values = [[cell[i][key] for cell in results] for i in range(len(methods))]
         cube[key] = ("method", "K", "nu"), np.reshape(values, (-1, len(TABLE_K), len(TABLE_NU)))
     K, nu = cube["K"], cube["nu"]
     squares = terms(cube["mean_df"], K, nu, "relative")
@@ -58,3 +57,18 @@ def simulate_grid(
     cube["x2_mcse"] = (4 * squares * noise + 2 * noise**2).sum(["K", "nu"], skipna=False) ** 0.5
     cube["own"] = "method", [name not in METHODS for name in methods]
     return labelled(cube, "Mean df on the grid of the paper's Tables 2 to 5", DESCRIPTIONS)
+
+
+def simulate_grid(seed: int, replicates: int, estimators: Estimators) -> Simulation:
+    """Measure each estimator's mean df in every cell."""
+    conditions = [
+        Condition(
+            partial(_block_sums, K, nu, estimators),
+            replicates,
+            block=BLOCK_VARIATES // K,
+            draws=scenario_draws(K),
+            one_stream=OneStream(stream(seed, "grid", K, nu), partial(_variances, K, nu)),
+        )
+        for K, nu in CELLS
+    ]
+    return Simulation(conditions, replicates, partial(_cube, [*BUILT_IN, *estimators], replicates))

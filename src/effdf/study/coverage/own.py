@@ -1,7 +1,7 @@
 """Users' own estimators. They run from their source text, so a worker needs no copy of the file."""
 
 import traceback
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
 from typing import Any
@@ -12,10 +12,9 @@ import xarray as xr
 from effdf.components import Components, Floats, as_floats
 from effdf.errors import EffdfError
 from effdf.estimators import METHODS, Method
-from effdf.study.coverage.scenarios import Scenario, coverage_cube, simulate_scenario
-from effdf.study.coverage.tally import Results
+from effdf.study.coverage import scenarios as built_in
 from effdf.study.provenance import streams
-from effdf.study.streams import MapTasks
+from effdf.study.simulation import Block, Simulation, Sums
 
 Estimators = Mapping[str, Mapping[str, str]]  # by name: its source, file and function
 
@@ -85,22 +84,21 @@ def load_estimators(estimators: Estimators) -> dict[str, Method]:
     return methods
 
 
-def simulate_own(scenario: Scenario, seed: int, replicates: int, estimators: Estimators) -> Results:
-    """Measure the estimators' coverage in one scenario, on the draws of the built-in methods."""
-    return simulate_scenario(scenario, seed, replicates, load_estimators(estimators))
+def _block_sums(
+    estimators: Estimators,
+    scenario: built_in.Scenario,
+    blocks: Iterable[Block],
+    rng: np.random.Generator,
+) -> Iterator[Sums]:
+    return built_in.block_sums(scenario, blocks, rng, load_estimators(estimators))
 
 
 def simulate_coverage(
-    scenarios: Mapping[str, Scenario],
-    seed: int,
-    replicates: int,
-    estimators: Estimators,
-    map_tasks: MapTasks = map,
-) -> xr.Dataset:
-    """Measure the coverage of each of the user's estimators in each scenario."""
-    work = partial(simulate_own, seed=seed, replicates=replicates, estimators=estimators)
-    results = map_tasks(work, [*scenarios.values()])
-    return coverage_cube(dict(zip(scenarios, results, strict=True)), estimators)
+    scenarios: Mapping[str, built_in.Scenario], seed: int, replicates: int, estimators: Estimators
+) -> Simulation:
+    """Measure the estimators' coverage in each scenario, on the draws of the built-in methods."""
+    sums = partial(_block_sums, estimators)
+    return built_in.simulate_coverage(scenarios, seed, replicates, list(estimators), sums)
 
 
 def on_the_same_draws(coverage: xr.Dataset, **own: xr.Dataset) -> dict[str, xr.Dataset]:
@@ -109,6 +107,7 @@ def on_the_same_draws(coverage: xr.Dataset, **own: xr.Dataset) -> dict[str, xr.D
         older = "own_coverage" if coverage.attrs["streams"] == streams() else "coverage"
         raise EffdfError(
             f"The cube {older} has the random streams of another NumPy, so your estimators "
-            f"would not get the same draws. Run again with --forcerun simulate_{older}."
+            f"would not get the same draws. Run again with --forcerun simulate_{older}, "
+            f"and with simulate_{older}_shard too if the run has that rule."
         )
     return own

@@ -1,6 +1,6 @@
 """How often the 95% t interval covers, for designs with unequal variances, df and weights."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 
 import numpy as np
@@ -12,16 +12,18 @@ from effdf.estimators import METHODS, Method
 from effdf.exact import expected_ratio
 from effdf.inference.advice import is_lopsided, note_on_short_interval
 from effdf.study.coverage.intervals import LEAST_DF, Draws, critical_value, pair_coverage
-from effdf.study.coverage.tally import Results, Tally, laid_out
+from effdf.study.coverage.tally import Results, laid_out, summary, tally
 from effdf.study.labels import labelled
-from effdf.study.paper.plan import scenario_replicates
-from effdf.study.streams import MapTasks, block_sizes, stream
+from effdf.study.paper.plan import scenario_draws, scenario_replicates
+from effdf.study.simulation import Block, Condition, OneStream, Simulation, Sums
+from effdf.study.streams import stream
 from effdf.two_components import expected_for_pair
 
 Scenario = Mapping[str, Sequence[float]]
 
 BLOCK_VARIATES = 200_000
 ADVICE = {"advised_coverage": "satterthwaite", "switched_coverage": "calibrated"}
+MEASURED = ("mean_df", "coverage", "width")
 DESCRIPTIONS = {
     "true_df": "Satterthwaite's formula at the true variances",
     "mean_df": "simulated mean of the estimated df",
@@ -43,15 +45,24 @@ DESCRIPTIONS = {
 }
 
 
-def _samples(scenario: Scenario, seed: int, replicates: int) -> tuple[Components, Iterator[Draws]]:
-    """Give the true components, scaled to a sum of 1, and blocks of simulated estimates."""
+def _components(scenario: Scenario) -> Components:
     repeats = np.array(scenario["repeats"], dtype=int)
-    variances, dfs, weights = (np.repeat(scenario[key], repeats) for key in Components._fields)
-    rng = stream(seed, "coverage", variances.tolist(), dfs.tolist(), weights.tolist())
-    truth = Components(variances / (weights * variances).sum(), dfs, weights)
-    sizes = block_sizes(scenario_replicates(len(dfs), replicates), BLOCK_VARIATES // len(dfs))
-    draws = (np.array([rng.chisquare(df, size) for df in dfs]).T for size in sizes)
-    return truth, (Draws(x * (truth.variances / dfs), dfs, weights) for x in draws)
+    return Components(*(np.repeat(scenario[key], repeats) for key in Components._fields))
+
+
+def _truth(scenario: Scenario) -> Components:
+    """Give the true components, scaled to a sum of 1."""
+    variances, dfs, weights = _components(scenario)
+    return Components(variances / (weights * variances).sum(), dfs, weights)
+
+
+def _variates(dfs: Floats, rng: np.random.Generator, size: int) -> Floats:
+    return np.array([rng.chisquare(df, size) for df in dfs]).T
+
+
+def _built_in(truth: Components) -> dict[str, Method]:
+    unit = (truth.dfs == 1).all()
+    return {name: method for name, method in METHODS.items() if unit or not method.needs_unit_dfs}
 
 
 def _add_notes(values: dict[str, dict[str, Floats]], drawn: Components) -> None:
@@ -80,21 +91,20 @@ def _exact(truth: Components, methods: Mapping[str, Method]) -> Results:
     return found
 
 
-def simulate_scenario(
-    scenario: Scenario, seed: int, replicates: int, own: Mapping[str, Method] | None = None
-) -> Results:
-    """Measure each quantity of `DESCRIPTIONS`, for each built-in method that applies.
-
-    The methods in `own` replace those, on the same draws. They have no note and no exact values.
-    """
-    truth, samples = _samples(scenario, seed, replicates)
+def block_sums(
+    scenario: Scenario,
+    blocks: Iterable[Block],
+    rng: np.random.Generator,
+    own: Mapping[str, Method] | None = None,
+) -> Iterator[Sums]:
+    """Tally each built-in method that applies, or else those in `own`, which have no note."""
+    truth = _truth(scenario)
     true_df = METHODS["satterthwaite"].estimate(truth)
-    unit = (truth.dfs == 1).all()
-    methods = own or {name: m for name, m in METHODS.items() if unit or not m.needs_unit_dfs}
-    tallies = {name: Tally() for name in methods}
-    for drawn in samples:
+    for block in blocks:
+        variances = _variates(truth.dfs, rng, block.size) * (truth.variances / truth.dfs)
+        drawn = Draws(variances, truth.dfs, truth.weights)
         se, values = np.sqrt(drawn.total), {}
-        for name, method in methods.items():
+        for name, method in (own or _built_in(truth)).items():
             df = method.estimate(drawn)
             width = critical_value(df) * se
             # The numerator is normal and independent of se, so it need not be drawn.
@@ -103,14 +113,18 @@ def simulate_scenario(
         if not own:
             _add_notes(values, drawn)
         ideal_width = critical_value(true_df) * se
-        for name, tally in tallies.items():
-            tally.add(values[name], ideal_width)
-    exact = {} if own else _exact(truth, methods)
+        yield np.array([tally(quantities, ideal_width) for quantities in values.values()])
+
+
+def _results(scenario: Scenario, total: Sums, replicates: int, own: Sequence[str]) -> Results:
+    truth = _truth(scenario)
+    count = scenario_replicates(len(truth.dfs), replicates)
+    common = {"true_df": float(METHODS["satterthwaite"].estimate(truth)), "replicates": count}
+    exact: Results = {name: {} for name in own} if own else _exact(truth, _built_in(truth))
+    quantities = MEASURED if own else (*MEASURED, "note_rate", *ADVICE)
     return {
-        name: tally.summary()
-        | exact.get(name, {})
-        | {"true_df": float(true_df), "replicates": tally.count}
-        for name, tally in tallies.items()
+        name: summary(quantities, sums, count) | exact[name] | common
+        for name, sums in zip(exact, total, strict=True)
     }
 
 
@@ -122,8 +136,33 @@ def coverage_cube(results: Mapping[str, Results], methods: Iterable[str] = METHO
 
 
 def simulate_coverage(
-    scenarios: Mapping[str, Scenario], seed: int, replicates: int, map_tasks: MapTasks = map
-) -> xr.Dataset:
-    """Measure the coverage of each built-in method in each scenario."""
-    work = partial(simulate_scenario, seed=seed, replicates=replicates)
-    return coverage_cube(dict(zip(scenarios, map_tasks(work, [*scenarios.values()]), strict=True)))
+    scenarios: Mapping[str, Scenario],
+    seed: int,
+    replicates: int,
+    own: Sequence[str] = (),
+    sums: Callable[..., Iterable[Sums]] = block_sums,
+) -> Simulation:
+    """Measure each quantity of `DESCRIPTIONS` for each built-in method in each scenario.
+
+    If `sums` tallies other methods on the same draws, `own` names those.
+    """
+
+    def condition(scenario: Scenario) -> Condition:
+        given = _components(scenario)
+        K, rng = len(given.dfs), stream(seed, "coverage", *(array.tolist() for array in given))
+        return Condition(
+            partial(sums, scenario),
+            scenario_replicates(K, replicates),
+            block=BLOCK_VARIATES // K,
+            draws=scenario_draws(K),
+            one_stream=OneStream(rng, partial(_variates, given.dfs)),
+        )
+
+    def cube(totals: Sequence[Sums]) -> xr.Dataset:
+        results = {
+            name: _results(scenario, total, replicates, own)
+            for (name, scenario), total in zip(scenarios.items(), totals, strict=True)
+        }
+        return coverage_cube(results, own or METHODS)
+
+    return Simulation([condition(scenario) for scenario in scenarios.values()], replicates, cube)

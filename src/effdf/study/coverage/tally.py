@@ -10,44 +10,42 @@ from effdf.components import Floats
 Results = dict[str, dict[str, float]]  # by method, then by quantity
 
 
-class Tally:
-    """Running means of named quantities, and their Monte Carlo errors."""
+def tally(values: Mapping[str, Floats], ideal_width: Floats | None = None) -> Floats:
+    """Sum each quantity over a block of replicates. A `width` is set against `ideal_width`.
 
-    def __init__(self) -> None:
-        self.count = 0
-        self.sums: dict[str, Floats] = {}
+    The result lies over (quantity, pair of variables, [Σ first, Σ first × second]).
+    """
+    sums = np.zeros((len(values), 3, 2))
+    for i, (name, x) in enumerate(values.items()):
+        pairs = [(x, x)]
+        if name == "width" and ideal_width is not None:
+            pairs += [(x, ideal_width), (ideal_width, ideal_width)]
+        sums[i, : len(pairs)] = [[a.sum(), np.einsum("r,r", a, b)] for a, b in pairs]
+    return sums
 
-    def add(self, values: Mapping[str, Floats], ideal_width: Floats | None = None) -> None:
-        """Take a block of replicates. A `width` is reported as a ratio to `ideal_width`."""
-        for name, x in values.items():
-            pairs = [(x, x)]
-            if name == "width" and ideal_width is not None:
-                pairs += [(x, ideal_width), (ideal_width, ideal_width)]
-            sums = [[a.sum(), np.einsum("r,r", a, b)] for a, b in pairs]
-            self.sums[name] = self.sums.get(name, 0) + np.array(sums)
-        self.count += len(x)
 
-    def summary(self) -> dict[str, float]:
-        """Each mean with its error."""
-        found = {}
-        for name, sums in self.sums.items():
-            means, products = sums.T / self.count
-            with np.errstate(invalid="ignore", over="ignore"):  # a user's df may be infinite
-                if len(means) == 1:
-                    mean, variance = (
-                        means[0],
-                        (products[0] - np.square(means[0])) / (self.count - 1),
-                    )
-                else:
-                    mean, variance = self._ratio(means[[0, 2]], products[[[0, 1], [1, 2]]])
-            found[name], found[f"{name}_mcse"] = float(mean), float(np.sqrt(variance.clip(0)))
-        return found
+def _ratio(means: Floats, products: Floats, count: int) -> tuple[Floats, Floats]:
+    """The ratio of two means, and its variance by the delta method."""
+    covariance = (products - np.outer(means, means)) / (count - 1)
+    gradient = np.array([1 / means[1], -means[0] / means[1] ** 2])
+    return means[0] / means[1], np.einsum("i,ij,j", gradient, covariance, gradient)
 
-    def _ratio(self, means: Floats, products: Floats) -> tuple[Floats, Floats]:
-        """The ratio of two means, and its variance by the delta method."""
-        covariance = (products - np.outer(means, means)) / (self.count - 1)
-        gradient = np.array([1 / means[1], -means[0] / means[1] ** 2])
-        return means[0] / means[1], np.einsum("i,ij,j", gradient, covariance, gradient)
+
+def summary(names: Iterable[str], sums: Floats, count: int) -> dict[str, float]:
+    """Give each mean with its error, from the total of the tallies of `count` replicates.
+
+    A `width` is given as a ratio to the ideal one.
+    """
+    found = {}
+    for name, own in zip(names, sums, strict=True):
+        means, products = own.T / count
+        with np.errstate(invalid="ignore", over="ignore"):  # a user's df may be infinite
+            if name == "width":
+                mean, variance = _ratio(means[[0, 2]], products[[[0, 1], [1, 2]]], count)
+            else:
+                mean, variance = means[0], (products[0] - np.square(means[0])) / (count - 1)
+        found[name], found[f"{name}_mcse"] = float(mean), float(np.sqrt(variance.clip(0)))
+    return found
 
 
 def laid_out(

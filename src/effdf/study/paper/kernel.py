@@ -3,13 +3,15 @@
 Nothing here calls BLAS, whose sums depend on the processor and on the number of threads.
 """
 
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from effdf.study.paper.plan import Task
+from effdf.study.paper.plan import Row
+from effdf.study.simulation import Block, Sums
 from effdf.study.streams import block_sizes, stream
 
 BLOCK = 10_000  # replicates at a time: four vectors of this length stay in the L2 cache
@@ -17,12 +19,11 @@ BATCHES = 25  # independent groups of replicates, for the errors of X² and C_op
 
 
 class Moments(NamedTuple):
-    """One row for each K of a task."""
+    """One entry for each K of a row."""
 
     mean: NDArray[np.float64]
     sd: NDArray[np.float64]  # of one replicate of whatever was averaged
     batch_mean: NDArray[np.float64]
-    batch_size: NDArray[np.int64]
 
 
 def harmonic_mean(K: Any, nu: Any) -> Any:
@@ -46,33 +47,42 @@ def ratios(
         yield np.divide(np.square(total, out=x), squares, out=x)
 
 
-def _moments(task: Task, seed: int, replicates: int) -> Moments:
-    """Average over one set of draws: with the control variate if shared, and plainly if not."""
-    r = harmonic_mean(np.array(task.Ks), task.nu)
-    subject = ("shared", task.nu) if task.C is None else ("independent", *task)
-    sums, squares = np.zeros((len(r), BATCHES)), np.zeros(len(r))
-    sizes = np.zeros(BATCHES, dtype=np.int64)
-    for block, size in enumerate(block_sizes(replicates, BLOCK)):
-        edges = np.arange(BATCHES + 1) * size // BATCHES
-        sizes += np.diff(edges)
-        excess = np.empty(size)
-        for i, R in enumerate(ratios(stream(seed, *subject, block), task.nu, task.Ks, size)):
-            np.subtract(R, r[i], out=excess)
-            if task.C is None:  # E[R − r] = E[(R − r)² / R], and the latter varies far less
-                np.divide(np.square(excess, out=excess), R, out=excess)
-            sums[i] += np.add.reduceat(excess, edges[:-1])
-            squares[i] += np.square(excess, out=excess).sum()
+def _batch_edges(size: int) -> NDArray[np.int64]:
+    """Each block gives an equal part of its replicates to every batch."""
+    return np.arange(BATCHES + 1) * size // BATCHES
+
+
+def batch_sizes(replicates: int) -> NDArray[np.int64]:
+    blocks = Counter(block_sizes(replicates, BLOCK))
+    return np.asarray(sum(count * np.diff(_batch_edges(size)) for size, count in blocks.items()))
+
+
+def _sums(row: Row, seed: int, block: Block) -> Sums:
+    """Sum over one set of draws: with the control variate if shared, and plainly if not."""
+    r = harmonic_mean(np.array(row.Ks), row.nu)
+    subject = ("shared", row.nu) if row.C is None else ("independent", *row)
+    rng, starts = stream(seed, *subject, block.number), _batch_edges(block.size)[:-1]
+    sums, excess = np.empty((len(r), BATCHES + 1)), np.empty(block.size)
+    for i, R in enumerate(ratios(rng, row.nu, row.Ks, block.size)):
+        np.subtract(R, r[i], out=excess)
+        if row.C is None:  # E[R − r] = E[(R − r)² / R], and the latter varies far less
+            np.divide(np.square(excess, out=excess), R, out=excess)
+        sums[i, :-1] = np.add.reduceat(excess, starts)
+        sums[i, -1] = np.square(excess, out=excess).sum()
+    return sums
+
+
+def block_sums(row: Row, seed: int, blocks: Iterable[Block]) -> Iterator[Sums]:
+    """For each K, give the sum of R − r in each batch, and then the sum of its squares."""
+    sharing = [row] if row.C is None else [row._replace(Ks=(K,)) for K in row.Ks]
+    for block in blocks:
+        yield np.concatenate([_sums(cells, seed, block) for cells in sharing])
+
+
+def moments_from(total: Sums, row: Row, sizes: NDArray[np.int64]) -> Moments:
+    """Estimate E[R] in each cell of a row, from its sums over batches of these sizes."""
+    r, replicates = harmonic_mean(np.array(row.Ks), row.nu), sizes.sum()
+    sums, squares = total[:, :-1], total[:, -1]
     mean = sums.sum(axis=1) / replicates
     sd = np.sqrt((squares - replicates * mean**2) / (replicates - 1))
-    return Moments(r + mean, sd, r[:, None] + sums / sizes, np.broadcast_to(sizes, sums.shape))
-
-
-def concatenate(parts: Sequence[Moments]) -> Moments:
-    return Moments(*(np.concatenate(field) for field in zip(*parts, strict=True)))
-
-
-def simulate(task: Task, seed: int, replicates: int) -> Moments:
-    """Estimate E[R] in each cell of a task."""
-    if task.C is None:
-        return _moments(task, seed, replicates)
-    return concatenate([_moments(task._replace(Ks=(K,)), seed, replicates) for K in task.Ks])
+    return Moments(r + mean, sd, r[:, None] + sums / sizes)

@@ -1,6 +1,5 @@
-"""Which cells the study simulates, and how they are dealt into tasks and shards."""
+"""Which cells the study simulates, and how they are grouped into rows."""
 
-import heapq
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -10,7 +9,7 @@ TABLE_NU = (1, 3, 5, 7, 9, 15, 30, 80)
 WIDE_NU = (*range(1, 11), 15, 20, 30, 40, 80, 160)
 WIDE_K = WIDE_NU[1:]
 
-TASK_COMPONENTS = 2000  # an independent task takes cells until their K add up to this
+ROW_COMPONENTS = 2000  # an independent row takes cells until their K add up to this
 DRAWS_PER_SECOND = 20_000_000  # one core, on the slow side; used for estimates only
 
 
@@ -24,7 +23,12 @@ def scenario_replicates(K: int, replicates: int) -> int:
     return max(replicates, 10_000, 100_000 // K)
 
 
-class Task(NamedTuple):
+def scenario_draws(K: int) -> int:
+    """One sample of a scenario, with every method, takes about as long as this many variates."""
+    return 25 + 3 * K
+
+
+class Row(NamedTuple):
     """The cells (K, ν) for each K in `Ks`. With a `C`, each cell has draws of its own."""
 
     nu: int
@@ -68,34 +72,24 @@ class Plan(NamedTuple):
 
     @property
     def cells(self) -> int:
-        return sum(len(task.Ks) for task in self.tasks())
+        return sum(len(row.Ks) for row in self.rows())
 
     @property
     def work(self) -> int:
         """The number of variates drawn."""
-        return self.replicates * sum(task.components for task in self.tasks())
+        return self.replicates * sum(row.components for row in self.rows())
 
-    def tasks(self) -> Iterator[Task]:
+    def rows(self) -> Iterator[Row]:
         inside = tuple(range(2, self.K_max + 1))
         both = tuple(self.Ks)
         for nu in self.nus:
             Ks = WIDE_K if nu > self.nu_max else both if nu in WIDE_NU else inside
             if not self.fresh_for:
-                yield Task(nu, Ks)
+                yield Row(nu, Ks)
                 continue
-            yield from (Task(nu, run, self.fresh_for[0]) for run in _runs(Ks))
+            yield from (Row(nu, some, self.fresh_for[0]) for some in _stretches(Ks))
             if nu <= self.nu_max:
-                yield from (Task(nu, run, C) for run in _runs(inside) for C in self.fresh_for[1:])
-
-    def shards(self, count: int) -> list[list[Task]]:
-        """Deal the tasks, the largest first, into at most `count` shards of about equal work."""
-        shards: list[list[Task]] = [[] for _ in range(count)]
-        loads = [(0, index) for index in range(count)]
-        for task in sorted(self.tasks(), key=lambda task: -task.components):
-            load, index = loads[0]
-            shards[index].append(task)
-            heapq.heapreplace(loads, (load + task.components, index))
-        return [shard for shard in shards if shard]
+                yield from (Row(nu, some, C) for some in _stretches(inside) for C in self.fresh_for[1:])
 
     def describe(self) -> str:
         minutes = self.work / DRAWS_PER_SECOND / 60
@@ -107,10 +101,10 @@ class Plan(NamedTuple):
         )
 
 
-def _runs(Ks: Sequence[int]) -> Iterator[tuple[int, ...]]:
+def _stretches(Ks: Sequence[int]) -> Iterator[tuple[int, ...]]:
     start = total = 0
     for stop, K in enumerate(Ks, start=1):
         total += K
-        if total >= TASK_COMPONENTS or stop == len(Ks):
+        if total >= ROW_COMPONENTS or stop == len(Ks):
             yield tuple(Ks[start:stop])
             start, total = stop, 0
