@@ -7,8 +7,9 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from benchmarks.measure import Line, interleaved, peak_megabytes, seconds
-from effdf.study.paper.kernel import simulate
-from effdf.study.paper.plan import Task
+from effdf.study.paper.kernel import block_sums
+from effdf.study.paper.plan import Row
+from effdf.study.simulation import Block
 from effdf.study.streams import stream
 
 REPLICATES = 10_000
@@ -28,7 +29,7 @@ def plain_cells(cells: Iterable[tuple[int, int]]) -> None:
 
 
 def kernel(nu: int) -> None:
-    simulate(Task(nu, KS), 0, REPLICATES)
+    next(block_sums(Row(nu, KS), 0, [Block(0, REPLICATES)]))
 
 
 def variates(nu: int) -> None:

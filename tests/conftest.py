@@ -61,7 +61,7 @@ def simulate():
     """A plan's cube of moments, made in this process."""
 
     def run(plan):
-        return moments.join([moments.simulate_shard(0, 1, **plan._asdict())], **plan._asdict())
+        return moments.simulate_moments(**plan._asdict()).run()
 
     return run
 

@@ -31,7 +31,9 @@ def test_imports_have_the_form_that_fingerprints_follow(root):
 
 def test_nothing_changes_the_interpreter(root):
     for path in [*root.glob("src/**/*.py"), *root.glob("workflow/**/*.smk")]:
-        assert not re.search(r"sys\.modules|import gc\b|os\._exit", path.read_text("utf-8")), path
+        found = re.findall(r"sys\.modules|import gc\b|os\._exit", path.read_text("utf-8"))
+        is_a_jobs_start = path.match("pipeline/__main__.py")  # no other code runs in that process
+        assert found == (["import gc"] if is_a_jobs_start else []), path
 
 
 def test_the_workflow_asks_snakemake_only_what_is_documented(root):

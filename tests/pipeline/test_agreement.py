@@ -5,7 +5,7 @@ import xarray as xr
 
 from effdf.pipeline.verify.agreement import agreement
 from effdf.study.audit.checks import batch_limit
-from effdf.study.coverage.scenarios import coverage_cube, simulate_scenario
+from effdf.study.coverage.scenarios import simulate_coverage
 from effdf.study.paper import density
 from effdf.study.paper.comparison import comparison
 from effdf.study.paper.discrepancy import discrepancy
@@ -34,7 +34,7 @@ def study(configure, simulate):
             "comparison": comparison(moments, EXACT),
             "discrepancy": discrepancy(moments, EXACT, settings.bounds, settings.constants.values),
             "density": density.density(seed),
-            "coverage": coverage_cube({k: simulate_scenario(v, seed, 100) for k, v in scenarios}),
+            "coverage": simulate_coverage(dict(scenarios), seed, 100).run(),
         }
         return {name: stored(cube, **given) for name, cube in cubes.items()}
 
@@ -76,8 +76,7 @@ def test_exact_values_get_no_monte_carlo_error(study):
 def test_other_scenarios_leave_no_room_either(configure):
     def cube(scenarios):
         scenarios = configure(scenarios=scenarios).coverage["scenarios"]
-        results = {name: simulate_scenario(design, 1, 100) for name, design in scenarios.items()}
-        return stored(coverage_cube(results), seed=1, scenarios=scenarios)
+        return stored(simulate_coverage(scenarios, 1, 100).run(), seed=1, scenarios=scenarios)
 
     shared = {"shared": {"variances": [1, 2], "dfs": 3}}
     first, second = (cube(shared | {"mine": {"variances": [1, v], "dfs": 2}}) for v in (1, 9))

@@ -2,7 +2,6 @@ import shutil
 import signal
 import socket
 import sys
-import time
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
@@ -11,17 +10,38 @@ from distributed import Client
 from numpy.testing import assert_equal
 
 from effdf import EffdfError
-from effdf.pipeline.cluster import run_tasks
-from effdf.pipeline.watch import LEAST_PATIENCE
-from effdf.study.paper.kernel import simulate
-from effdf.study.paper.plan import Task
+from effdf.pipeline.tasks import cluster
+from effdf.pipeline.tasks.backlog import Backlog
+from effdf.pipeline.tasks.watch import LEAST_PATIENCE
+from effdf.study.coverage.own import simulate_coverage
+from effdf.study.paper.kernel import BLOCK, block_sums
+from effdf.study.paper.plan import Row
+from effdf.study.simulation import Condition, Simulation
 
-WORK = partial(simulate, seed=1, replicates=50_000)
-TASKS = [Task(nu, (2, 50)) for nu in range(1, 41)]
+ALONE = 1e8  # with so many draws, a task shares its batch with no other
+TASKS = [
+    Condition(partial(block_sums, Row(nu, (2, 50)), 1), 5 * BLOCK, BLOCK, ALONE / 5 / BLOCK)
+    for nu in range(1, 41)
+]
 
 
-def run(address, timeout=60):
-    return run_tasks(WORK, TASKS, scheduler=address, timeout=timeout)
+def run(address, timeout=60, conditions=TASKS):
+    simulation = Simulation(conditions, 1, list)
+    backlog = Backlog(simulation, *simulation.shards(1))
+    cluster.run_tasks(backlog, "study.paper.moments", scheduler=address, timeout=timeout)
+    return simulation.finish(backlog.totals)
+
+
+def here(conditions=TASKS):
+    return Simulation(conditions, 1, list).run()
+
+
+def sleeping(seconds):
+    """A task that only waits. It is a user's estimator, which any worker can run."""
+    source = f"import time\ntime.sleep({seconds})\nf = lambda variances, *_: variances[:, 0] + 1"
+    design = {"variances": [1, 1], "dfs": [1, 1], "weights": [1, 1], "repeats": [1, 1]}
+    estimator = {"source": source, "file": "slow.py", "function": "f"}
+    return simulate_coverage({"pair": design}, 0, 100, {"slow": estimator}).conditions
 
 
 def executed(client):
@@ -82,7 +102,7 @@ def test_the_same_version_with_other_code(dask_cluster, package, process):
 
 def test_code_that_does_not_simulate_may_differ(dask_cluster, package):
     (package[0] / "render" / "style.py").write_text("")
-    assert_equal(run(dask_cluster(workers=1, worker_env=package[1])[0])[0], WORK(TASKS[0]))
+    assert_equal(run(dask_cluster(workers=1, worker_env=package[1])[0])[:1], here(TASKS[:1]))
 
 
 def test_a_worker_that_was_not_restarted_after_an_upgrade(dask_cluster, package, root):
@@ -118,10 +138,14 @@ def test_a_worker_that_joins_late(dask_cluster, package, wait_for, change, messa
 
 
 def test_tasks_that_a_failure_cuts_off_leave_no_traceback(call):
-    code = """import contextlib, effdf.estimators, effdf.pipeline.cluster
+    code = """import contextlib, effdf.study.coverage.own as own
+from effdf.pipeline.tasks import backlog, cluster
+design = {"variances": [1, 1], "dfs": [1, 1], "weights": [1, 1], "repeats": [1, 1]}
+empty = {"mine": {"source": "", "file": "", "function": "f"}}
+work = own.simulate_coverage(dict.fromkeys(range(64), design), 0, 10**6, empty)
 for _ in range(5):
-    with contextlib.suppress(effdf.EffdfError):
-        effdf.pipeline.cluster.run_tasks(effdf.estimators.find_method, ["none"] * 64)"""
+    with contextlib.suppress(own.EffdfError):
+        cluster.run_tasks(backlog.Backlog(work, *work.shards(1)), "study.coverage.own")"""
     assert call(sys.executable, "-c", code) == ""
 
 
@@ -136,7 +160,7 @@ def test_a_killed_worker_costs_only_its_tasks(dask_cluster, wait_for):
         results = running.result()
         (survivor,) = executed(watcher).values()
     assert survivor < len(TASKS)
-    assert_equal(results, [WORK(task) for task in TASKS])
+    assert_equal(results, here())
 
 
 def test_losing_every_worker_is_an_error_and_not_a_hang(dask_cluster, wait_for):
@@ -182,4 +206,4 @@ def test_a_task_may_take_longer_than_the_timeout(dask_cluster):
     address, _ = dask_cluster(workers=1)
     with Client(address, set_as_default=False) as watcher:
         watcher.wait_for_workers(1)
-    assert run_tasks(time.sleep, [LEAST_PATIENCE + 2], scheduler=address, timeout=2) == [None]
+    assert_equal(run(address, 2, sleeping(LEAST_PATIENCE + 2)), here(sleeping(0)))

@@ -9,10 +9,10 @@ import time
 import pytest
 
 from effdf import EffdfError
-from effdf.pipeline import derive, simulate
+from effdf.pipeline import derive, simulate, stores
 from effdf.pipeline.fingerprint import fingerprint, sources
 from effdf.pipeline.job import Job
-from effdf.pipeline.receipts import Ledger, Receipt
+from effdf.pipeline.receipts import Ledger, Receipt, checksum
 from effdf.study import cubes
 
 PLAN = {"seed": 1, "replicates": 100, "K_max": 2, "nu_max": 1, "fresh_for": []}
@@ -30,8 +30,9 @@ def exact(results, **settings):
 
 
 def shard(results):
-    function, settings = "study.paper.moments:simulate_shard", PLAN | {"shard": 0, "shards": 1}
-    return job(results, "simulate", function, settings, {"store": "kept/0.zarr"})
+    function, output = "study.paper.moments:simulate_moments", {"store": "kept/0.zarr/.finished"}
+    whole = job(results, "simulate", function, PLAN, output)
+    return whole._replace(shard={"shard": 0, "shards": 1})
 
 
 def test_a_receipt_holds_until_the_key_or_an_output_changes(tmp_path):
@@ -46,7 +47,7 @@ def test_a_receipt_holds_until_the_key_or_an_output_changes(tmp_path):
 def test_a_receipt_holds_only_for_the_inputs_that_it_records(tmp_path):
     keys = dict.fromkeys(["exact", "join", "compare"], "key")
     simulate.run(shard(tmp_path))
-    parts = [str(tmp_path / "kept/0.zarr")]
+    parts = [str(tmp_path / "kept/0.zarr/.finished")]
     derive.run(job(tmp_path, "join", "study.paper.moments:join", PLAN, {"": "m.zarr"}, parts=parts))
     derive.run(exact(tmp_path))
     inputs = {"moments": str(tmp_path / "m.zarr"), "exact": str(tmp_path / "exact.zarr")}
@@ -65,15 +66,48 @@ def test_a_failed_job_leaves_no_receipt(tmp_path):
     assert Ledger(tmp_path).rules == []
 
 
-def test_of_two_jobs_for_one_store_the_first_to_finish_wins(tmp_path):
+def test_of_two_jobs_for_one_store_the_first_to_finish_wins(tmp_path, monkeypatch, capsys):
+    command, spec = [sys.executable, "-m", "effdf.pipeline", "simulate"], shard(tmp_path)._asdict()
+    values, written, run_tasks = tmp_path / "kept/0.zarr/sums/0", [], simulate.run_tasks
+
+    def overtaken(*arguments):
+        subprocess.run(command, input=json.dumps(spec), text=True, check=True)
+        written.append(values.stat().st_ino)
+        run_tasks(*arguments)
+
+    monkeypatch.setattr(simulate, "run_tasks", overtaken)
     simulate.run(shard(tmp_path))
-    written = (tmp_path / "kept/0.zarr/mean/0").stat()
-    command, spec = [sys.executable, "-m", "effdf.pipeline.simulate"], shard(tmp_path)._asdict()
-    output = subprocess.check_output(command, input=json.dumps(spec), text=True)
-    assert "Another job has finished" in output
-    assert (tmp_path / "kept/0.zarr/mean/0").stat().st_ino == written.st_ino
-    assert cubes.load(tmp_path / "kept/0.zarr").sizes["cell"] == 240
+    assert "Another job has finished" in capsys.readouterr().out
+    assert [values.stat().st_ino] == written
+    assert cubes.load(tmp_path / "kept/0.zarr").sizes["span"] == 16
     assert [path.name for path in tmp_path.glob("kept/*")] == ["0.zarr"]
+
+
+def test_a_store_is_replaced_only_if_forced_or_damaged_and_only_by_a_whole_one(
+    tmp_path, unanswered
+):
+    store = tmp_path / "kept/0.zarr"
+    simulate.run(shard(tmp_path))
+    written, before = (store / "sums/0").stat().st_ino, checksum(store)
+    failing = shard(tmp_path)._replace(cluster={"scheduler": unanswered, "timeout": 0.1})
+    (store / ".finished").unlink()  # as Snakemake does before a job
+    simulate.run(failing)
+    assert (store / ".finished").exists()
+    with pytest.raises(EffdfError, match="No Dask scheduler"):
+        simulate.run(failing._replace(is_forced=True))
+    assert (store / "sums/0").stat().st_ino == written
+    simulate.run(shard(tmp_path)._replace(is_forced=True))
+    assert (store / "sums/0").stat().st_ino != written
+    (store / "sums/0").unlink()
+    simulate.run(shard(tmp_path))
+    assert checksum(store) == before
+
+
+def test_the_earlier_store_stays_if_the_new_one_cannot_take_its_place(tmp_path):
+    (tmp_path / "0.zarr").mkdir()
+    with pytest.raises(FileNotFoundError), stores.staged(tmp_path / "0.zarr") as never_written:
+        stores.put_in_place(never_written, tmp_path / "0.zarr")
+    assert [path.name for path in tmp_path.iterdir()] == ["0.zarr"]
 
 
 def test_only_an_abandoned_partial_store_is_removed(tmp_path):

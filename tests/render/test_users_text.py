@@ -10,7 +10,7 @@ from markdown_it import MarkdownIt
 from effdf.render.coverage.figure import coverage_figure
 from effdf.render.coverage.table import coverage_table
 from effdf.render.table import to_markdown, with_error
-from effdf.study.coverage.scenarios import coverage_cube, simulate_scenario
+from effdf.study.coverage.scenarios import simulate_coverage
 
 NAMES = ["=1+1", r"[a] \input{x} $b_c^d$ 5% & #1 ~", "<b>|*x*|</b> <rows>", "Größe ν 日本", "*"]
 
@@ -18,7 +18,7 @@ NAMES = ["=1+1", r"[a] \input{x} $b_c^d$ 5% & #1 ~", "<b>|*x*|</b> <rows>", "Gr�
 @pytest.fixture(scope="module")
 def cube():
     design = {"variances": [1, 2], "dfs": [3, 4], "weights": [1, 1], "repeats": [1, 1]}
-    return coverage_cube(dict.fromkeys(NAMES, simulate_scenario(design, 0, 100)))
+    return simulate_coverage(dict.fromkeys(NAMES, design), 0, 100).run()
 
 
 def test_in_csv(cube, tmp_path):

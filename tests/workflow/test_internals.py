@@ -20,7 +20,8 @@ ANSWERS = {
 }
 
 def answer(wildcards):
-    print(json.dumps(ANSWERS | {"forced": internals.is_forced(workflow, "simulate")}))
+    later = {"forced": internals.forced(workflow), "cluster": internals.is_on_cluster(workflow)}
+    print(json.dumps(ANSWERS | later | {"dry": internals.is_dry_run(workflow)}))
     return []
 
 rule my_simulate:
@@ -48,8 +49,8 @@ def ask(call, tmp_path):
 
 
 def test_a_plain_run(ask):
-    plain = {"main": True, "files": [], "conda": False, "storage": False, "forced": False}
-    assert ask()[0] == plain
+    plain = {"main": True, "files": [], "conda": False, "storage": False, "forced": []}
+    assert ask()[0] == plain | {"cluster": False, "dry": True}
 
 
 def test_a_run_with_every_option(ask, tmp_path):
@@ -57,8 +58,10 @@ def test_a_run_with_every_option(ask, tmp_path):
         *("--configfile", "mine.yaml", "--sdm", "conda", "--forcerun", "my_simulate"),
         *("--default-storage-provider", "fs", "--default-storage-prefix", tmp_path / "store"),
         *("--set-threads", "other=7", "--set-resources", "other:mem_mb=123"),
+        *("--executor", "cluster-generic", "--cluster-generic-submit-cmd", "true", "--jobs", "1"),
     )
     assert set(answers.pop("files")) == {"mine.yaml"}
+    assert answers["forced"] == ["my_simulate"]
     assert all(answers.values())
     assert "threads: 7" in plan
     assert "mem_mb=123" in plan

@@ -54,9 +54,8 @@ def test_ten_kills_change_no_bit(finished, reproduce, small, all_bits, wait_for,
         kill_after(jobs, rng.uniform(0, 2.5))
         assert not (tmp_path / "results/summary.txt").exists() or verify([tmp_path])["ok"]
         assert {path: modified(path) for path in written} == written
-        for stamp in tmp_path.glob("results/kept/*/*/.snakemake_timestamp"):
-            if modified(stamp) < time.time() - 1:  # Snakemake has had time to note the job's end
-                written[stamp] = modified(stamp)
+        for stamp in tmp_path.glob("results/kept/*/*/.zmetadata"):
+            written[stamp] = modified(stamp)
         reproduce(tmp_path, *small, "--unlock")
     reproduce(tmp_path, *small)
     assert {path: modified(path) for path in written} == written != {}

@@ -20,6 +20,9 @@ def test_going_back_simulates_nothing(
     reproduce(folder, *small, *no_simulation)
     assert all_bits(folder) == all_bits(finished)
     assert len(list(folder.glob("results/shards/*"))) == 2
+    in_use = set((folder / "results/kept_in_use.txt").read_text("utf-8").split())
+    assert in_use == {path.name for path in finished.glob("results/kept/*")}
+    assert in_use < {path.name for path in folder.glob("results/kept/*")}
 
 
 def test_other_shards_simulate_nothing_unless_forced(
@@ -41,10 +44,13 @@ def test_touch_deletes_no_simulation(archived, reproduce, small, no_simulation):
     assert "Nothing to be done" in reproduce(archived, *small, *no_simulation)
 
 
-def test_deleted_outputs_are_simulated_again(archived, reproduce, small, rules_in):
+def test_deleting_the_outputs_deletes_no_simulation(
+    archived, finished, reproduce, small, no_simulation, bits
+):
     reproduce(archived, "--delete-all-output", *small)
-    assert list(archived.glob("results/kept/*/*")) == []
-    assert {"simulate", "simulate_coverage"} < rules_in(reproduce(archived, "-n", *small))
+    assert not (archived / MOMENTS).exists()
+    reproduce(archived, MOMENTS, *small, *no_simulation)
+    assert bits(archived) == bits(finished)
 
 
 def test_kept_stores_on_another_file_system(tmp_path, reproduce, small, finished, bits):
@@ -71,16 +77,20 @@ def test_the_kept_stores_can_be_deleted(archived, reproduce, small):
     assert "Nothing to be done" in reproduce(archived, *small)
 
 
-def test_forcing_a_simulation_repeats_it(archived, reproduce, small, no_simulation):
+def test_forcing_a_simulation_repeats_it_and_keeps_it_meanwhile(
+    archived, reproduce, small, no_simulation
+):
+    stores = {path: checksum(path) for path in archived.glob("results/kept/*/*")}
     forced = [MOMENTS, "--no-hooks", "--forcerun", "simulate", *small, *no_simulation]
     assert "No Dask scheduler answered" in reproduce(archived, *forced, fails=True)
+    assert {path: checksum(path) for path in stores} == stores != {}
 
 
 def test_a_damaged_kept_store_is_named_and_can_be_mended(
     archived, finished, reproduce, small, bits
 ):
     (store,) = archived.glob("results/kept/*/1-of-2.zarr")
-    (store / "mean/0").unlink()
+    (store / "sums/0").unlink()
     assert "Nothing to be done" in reproduce(archived, *small)
     shutil.rmtree(archived / MOMENTS)
     output = reproduce(archived, MOMENTS, *small, fails=True)

@@ -1,6 +1,8 @@
 """Which profile a run takes, and what that may set."""
 
 import os
+import re
+from collections import Counter
 
 import pytest
 
@@ -15,6 +17,17 @@ def test_a_users_own_profile_comes_first(reproduce, tmp_path, home):
     env = os.environ | {"XDG_CONFIG_HOME": str(tmp_path / "settings")}
     plan = reproduce("study", "coverage", "-n", "--profile", "slurm", cwd=tmp_path, env=env)
     assert f"threads: {7 if home else 4}" in plan
+
+
+def test_threads_for_one_rule_leave_those_of_the_others(reproduce, tmp_path):
+    options = ["--set-threads", "simulate=16", "--config", "replicates=1e8", "shards=200"]
+    plan = reproduce(tmp_path, "-n", "--profile", "slurm", *options)
+    jobs = re.findall(r"^rule (simulate\w*):.*?runtime=(\d+)", plan, re.M | re.S)
+    threads = Counter(re.findall(r"^rule (\w+):(?:\n .*)*\n +threads: (\d+)", plan, re.M))
+    assert threads.pop(("simulate", "16")) == 200
+    assert threads["simulate_coverage_shard", "4"] > 10
+    assert {count for _, count in threads} == {"4"}
+    assert max(int(minutes) for _, minutes in jobs) < 30
 
 
 @pytest.mark.parametrize(("profile", "threads"), [("cores: 1", 1), ("retries: 1", 999)])

@@ -17,6 +17,8 @@ RAW_DATA = declare_simulation(
 
 rule simulate_calibration:
     """Fit its constant over a grid of designs, and try it on others, on Dask."""
+    input:
+        shards=CALIBRATION.shards,
     output:
         store=kept(CALIBRATION, "calibration"),
     log:
@@ -37,6 +39,8 @@ rule simulate_calibration:
 
 rule simulate_raw_data:
     """Draw samples, imputations and surveys, and analyse them as a user would."""
+    input:
+        shards=RAW_DATA.shards,
     output:
         store=kept(RAW_DATA, "raw_data"),
     log:

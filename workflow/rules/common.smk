@@ -1,15 +1,13 @@
 # What the rules share: the settings, and the words in which they name their files and functions.
 
 import os
-from functools import cache
 
 import yaml
 from snakemake.utils import update_config
 
 from effdf import EffdfError
-from effdf.pipeline.interpreter import python
 from effdf.pipeline.outline import STARTED, Outline
-from effdf.pipeline.own_files import CALLED_FROM, read_estimators
+from effdf.pipeline.own_files import CALLED_FROM, locate_scheduler, read_estimators
 from effdf.pipeline.settings import parse_settings
 
 
@@ -35,7 +33,7 @@ if internals.uses_storage_provider(workflow):
 CONFIG = yaml.safe_load(read("config/config.yaml")) | yaml.safe_load(read("config/scenarios.yaml"))
 SHIPPED_SCENARIOS = list(CONFIG["scenarios"])
 update_config(CONFIG, config)
-FOLDERS = [Path(), Path(os.environ.get(CALLED_FROM, ""))]  # where a user's estimator may lie
+FOLDERS = [Path(os.environ.get(CALLED_FROM, "")), Path()]  # where a user's files may lie
 FOLDERS += [file.parent for file in internals.settings_files(workflow)]
 try:
     SETTINGS = parse_settings(CONFIG)
@@ -43,7 +41,7 @@ try:
 except EffdfError as error:
     raise WorkflowError(str(error)) from None
 
-OUTLINE = Outline(SETTINGS, python(internals.uses_conda(workflow)), cores())
+OUTLINE = Outline(workflow, SETTINGS, locate_scheduler(SETTINGS.scheduler, FOLDERS), cores())
 # These two add a rule to the outline, from which the run learns what is stale.
 declare_job, declare_simulation = OUTLINE.declare_job, OUTLINE.declare_simulation
 ENVIRONMENT = "../../envs/environment.yaml"
@@ -59,7 +57,8 @@ def if_stale(rule):
 
 
 def kept(simulated, store):
-    return directory(f"results/{simulated.folder}/{store}.zarr")
+    """The output of a simulation: a file inside its store, so that Snakemake removes only that."""
+    return simulated.output(store)
 
 
 def cube(name):
@@ -77,11 +76,3 @@ def figure_files(*names):
     shown = {name: dict(caption=f"../report/{name}.rst", category="Figures") for name in names}
     images = [report(f"results/figures/{name}.png", **shown[name]) for name in names]
     return images + expand("results/figures/{name}.pdf", name=names)
-
-
-@cache
-def finished_or_wanted_shards():
-    """The number of shards changes no value, so any finished set will do, unless it is forced."""
-    is_forced = internals.is_forced(workflow, "simulate")
-    count = SHARDS if is_forced else OUTLINE.finished_shards(MOMENTS.folder, SHARDS)
-    return [f"results/{MOMENTS.folder}/{shard}-of-{count}.zarr" for shard in range(count)]

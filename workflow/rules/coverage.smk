@@ -1,6 +1,6 @@
 # The coverage study: how often the 95% interval of each method covers.
 
-COVERAGE_DRAWS = 5 * SETTINGS.coverage_work  # the methods cost about four times the draws
+COVERAGE_DRAWS = SETTINGS.coverage_work
 COVERAGE = declare_simulation(
     "simulate_coverage",
     "study.coverage.scenarios:simulate_coverage",
@@ -12,6 +12,8 @@ THREADS, RESOURCES = internals.granted(workflow, "coverage")  # a profile means 
 
 rule simulate_coverage:
     """Measure the coverage of each method in each scenario, on Dask."""
+    input:
+        shards=COVERAGE.shards,
     output:
         store=kept(COVERAGE, "coverage"),
     log:

@@ -16,6 +16,8 @@ OWN_GRID = declare_simulation(
 
 rule simulate_own_coverage:
     """Measure their coverage in each scenario, on the draws of the built-in methods."""
+    input:
+        shards=OWN_COVERAGE.shards,
     output:
         store=kept(OWN_COVERAGE, "own_coverage"),
     log:
@@ -36,6 +38,8 @@ rule simulate_own_coverage:
 
 rule simulate_own_grid:
     """Measure their mean df on the grid of the paper's Tables 2 to 5."""
+    input:
+        shards=OWN_GRID.shards,
     output:
         store=kept(OWN_GRID, "own_grid"),
     log:

@@ -35,4 +35,6 @@ def check_package(*modules):
             )
 
 
-check_package("pipeline.outline", "pipeline.derive", "pipeline.simulate", "pipeline.own_files")
+check_package(
+    *(f"pipeline.{name}" for name in ["outline", "own_files", "__main__", "derive", "simulate"])
+)

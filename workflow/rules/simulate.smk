@@ -2,18 +2,19 @@
 # Priorities start the longest chain of jobs first.
 
 SHARDS = SETTINGS.shard_count
+GRID_PARTS = min(SHARDS, SETTINGS.row_count)  # shards may also divide the replicates of a cell
 MOMENTS = declare_simulation(
     "simulate",
-    "study.paper.moments:simulate_shard",
+    "study.paper.moments:simulate_moments",
     SETTINGS.simulation,
-    draws=SETTINGS.plan.work // SHARDS,
-    cells=SETTINGS.plan.cube_size / SHARDS,
+    draws=SETTINGS.plan.work,
+    cells=SETTINGS.plan.cube_size / GRID_PARTS,
     shards=SHARDS,
 )
 
 
 rule simulate:
-    """Simulate one shard of the (K, ν, C) grid on Dask."""
+    """Simulate one shard of the (K, ν, C) grid and its replicates on Dask."""
     output:
         store=kept(MOMENTS, "{shard}-of-" + str(SHARDS)),
     log:
@@ -36,7 +37,7 @@ rule join:
     """Join the shards into one cube of the means of R."""
     input:
         if_stale("join"),
-        parts=lambda wildcards: finished_or_wanted_shards(),
+        parts=MOMENTS.shards,
     output:
         moments=cube("moments"),
     log:
@@ -57,19 +58,21 @@ rule join:
 
 
 rule shards:
-    """Put each shard's cells among the results, under a name without a hash."""
+    """Put the cells among the results in parts, under names without a hash."""
     input:
         if_stale("shards"),
         moments=rules.join.output.moments,
     output:
-        shards=directory(expand("results/shards/{shard}.zarr", shard=range(SHARDS))),
+        shards=directory(expand("results/shards/{shard}.zarr", shard=range(GRID_PARTS))),
     log:
         "results/logs/shards.log",
     localrule: True
     conda:
         ENVIRONMENT
     params:
-        job=declare_job("shards", "study.paper.moments:split", shards=SHARDS, **SETTINGS.simulation),
+        job=declare_job(
+            "shards", "study.paper.moments:split", shards=GRID_PARTS, **SETTINGS.simulation
+        ),
     shell:
         "{params.job} &> {log:q}"
 

@@ -10,8 +10,9 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
-from effdf.pipeline.job import Job, main
+from effdf.pipeline.job import Job
 from effdf.pipeline.receipts import Receipt, remove
+from effdf.pipeline.stores import store_of
 from effdf.study import cubes
 
 
@@ -23,7 +24,7 @@ def _load(path: Any) -> Any:
     """Load a cube, or each of a list of cubes. Any other file is passed on as its path."""
     if isinstance(path, list):
         return [_load(each) for each in path]
-    return cubes.load(path) if path.endswith(".zarr") else Path(path)
+    return cubes.load(store_of(path)) if store_of(path).endswith(".zarr") else Path(path)
 
 
 def _save_cube(job: Job, cube: xr.Dataset, path: Path, source: Any) -> None:
@@ -42,7 +43,7 @@ def _save_cube(job: Job, cube: xr.Dataset, path: Path, source: Any) -> None:
 def run(job: Job) -> None:
     remove(job.ledger.path(job.rule))
     read = [*job.after, *(path for paths in job.input.values() for path in _listed(paths))]
-    checksums = job.ledger.checksums(map(Path, read))
+    checksums = job.ledger.checksums(Path(store_of(path)) for path in read)
     inputs = {name: _load(path) for name, path in job.input.items()}
     first = _listed(next(iter(inputs.values()), None))[0]
     returned = job.call(**inputs)
@@ -59,7 +60,4 @@ def run(job: Job) -> None:
                 value.write([path for path in paths if path.stem == value.name])
     written = (Path(file) for files in job.output.values() for file in files)
     job.ledger.write(job.rule, Receipt(job.key, checksums, job.ledger.checksums(written)))
-
-
-if __name__ == "__main__":
-    main(run)
+    job.ledger.list_kept_in_use()

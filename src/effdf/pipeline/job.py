@@ -1,11 +1,6 @@
-"""One job of the workflow, as its process receives it: in JSON, on standard input.
+"""One job of the workflow, as its process receives it."""
 
-Snakemake's own `script:` does not quote the path of Python, and so fails where that has a space.
-"""
-
-import json
-import sys
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any, NamedTuple
@@ -25,7 +20,9 @@ class Job(NamedTuple):
     output: dict[str, list[str]]
     input: Mapping[str, str | list[str]] = {}  # the named inputs, which the function receives
     after: Sequence[str] = ()  # the other inputs, which are only recorded
-    cluster: Mapping[str, Any] = {}
+    cluster: Mapping[str, Any] = {}  # where a simulation's tasks run
+    shard: Mapping[str, int] = {}  # `shard` and `shards`, if it does only a part of the simulation
+    is_forced: bool = False
 
     @property
     def ledger(self) -> Ledger:
@@ -37,16 +34,3 @@ class Job(NamedTuple):
         if fingerprint(self.function) != self.code:
             raise EffdfError("effdf's code has changed since the run began. Start it again.")
         return function(**arguments, **self.settings)
-
-
-def main(run: Callable[[Job], None]) -> None:
-    """Run the job, and turn any failure that is not a bug into a message."""
-    job = Job(**json.load(sys.stdin))
-    try:
-        if job.rule != "check":
-            job.ledger.withdraw_conclusion()
-        run(job)
-    except (EffdfError, OSError) as error:
-        sys.exit(f"Error: {error}")
-    except KeyboardInterrupt:
-        sys.exit("The job was interrupted.")

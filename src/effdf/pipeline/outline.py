@@ -6,7 +6,6 @@ hash in a receipt. docs/development/architecture.md explains how a receipt leads
 """
 
 import json
-import math
 import os
 import shlex
 import shutil
@@ -17,38 +16,40 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from effdf.pipeline import allotment, stores
+from effdf.pipeline import snakemake_internals as internals
+from effdf.pipeline.allotment import Division
 from effdf.pipeline.fingerprint import fingerprint, hash_of
-from effdf.pipeline.interpreter import SCRATCH
+from effdf.pipeline.interpreter import SCRATCH, python
 from effdf.pipeline.job import Job
 from effdf.pipeline.receipts import Ledger
 from effdf.pipeline.settings import Settings
 from effdf.study.paper.plan import DRAWS_PER_SECOND
 
 STARTED = SCRATCH / "started"
+FORCED = SCRATCH / "forced.json"
 SECONDS_PER_JOB = 2  # a rough time for whatever a job does besides simulating
 
 Command = Callable[..., str]
 
 
-class Simulation(NamedTuple):
+class DeclaredSimulation(NamedTuple):
     """What the rule of a simulation needs: where to keep its stores, and what to run with what."""
 
+    rule: str
     folder: str
+    shard_count: int
+    shards: Callable[..., list[str]]  # the input function of the rule that joins the shards
     job: Command
-    threads: int
+    threads: Callable[..., int]
     resources: dict[str, Any]
 
+    def output(self, store: str) -> str:
+        return _output(self.folder, store)
 
-def _resources(seconds: float, cells: float) -> dict[str, Any]:
-    """Estimate a job's memory and run time from its work. A retry gets more of both."""
 
-    def mem_mb(wildcards: Any, threads: int, attempt: int) -> int:
-        return attempt * math.ceil(600 + 300 * threads + 0.002 * cells)
-
-    def runtime(wildcards: Any, threads: int, attempt: int) -> int:
-        return attempt * math.ceil(5 + 2 * seconds / threads / 60)
-
-    return {"mem_mb": mem_mb, "runtime": runtime}
+def _output(folder: str, store: str) -> str:
+    return f"results/{folder}/{store}.zarr/{stores.FINISHED}"
 
 
 def _paths(files: Any) -> list[str]:
@@ -58,8 +59,17 @@ def _paths(files: Any) -> list[str]:
 class Outline:
     results: Path  # known once the rules are, since a module can give their paths a prefix
 
-    def __init__(self, settings: Settings, python: str, cores: int) -> None:
-        self.settings, self.python, self.cores = settings, python, cores
+    def __init__(
+        self, workflow: Any, settings: Settings, scheduler: str | None, cores: int
+    ) -> None:
+        self.workflow, self.settings, self.scheduler, self.cores = (
+            workflow,
+            settings,
+            scheduler,
+            cores,
+        )
+        self.python = python(internals.uses_conda(workflow))
+        self.simulations: list[DeclaredSimulation] = []
         self.codes: dict[str, str] = {}  # by function
         self.keys: dict[str, str] = {}  # of the rules that leave receipts
         self.seconds: dict[str, float] = {}  # each rule's work, for the progress display
@@ -73,7 +83,7 @@ class Outline:
     def _command(self, runner: str, job: Job, output: Any) -> str:
         outputs = {name: _paths(files) for name, files in output.items()}
         spec = json.dumps(job._replace(results=str(self.results), output=outputs)._asdict())
-        return f"{self.python} -m effdf.pipeline.{runner} <<< {shlex.quote(spec)}"
+        return f"{self.python} -m effdf.pipeline {runner} <<< {shlex.quote(spec)}"
 
     def declare_job(
         self, rule: str, function: str, *, key_includes: Sequence[object] = (), **settings: Any
@@ -102,35 +112,96 @@ class Outline:
         settings: dict[str, Any],
         draws: int,
         cells: float = 0,
-        **unhashed: Any,
-    ) -> Simulation:
-        """Declare a rule that calls `function` on Dask, and draws about `draws` variates in a job.
+        shards: int | None = None,
+    ) -> DeclaredSimulation:
+        """Record that a rule runs the `Simulation` from `function`, of about `draws` variates.
 
-        The function also gets the rule's wildcards, and the `unhashed` settings, which do not
-        change the simulated values.
+        With `shards`, each job of the rule is one shard. Otherwise the rule makes the whole cube,
+        from the shards of the rule RULE_shard if the simulation is long.
         """
-        job, seconds = self._declare(rule, function, settings), draws / DRAWS_PER_SECOND
-        self.seconds[rule] += seconds
-        cluster = {"scheduler": self.settings.scheduler, "timeout": self.settings.scheduler_timeout}
+        job = self._declare(rule, function, settings)
+        folder, shard_rule = f"kept/{rule}-{job.key[:16]}", rule if shards else f"{rule}_shard"
+        if shards:
+            division = Division(shards, draws / DRAWS_PER_SECOND, draws / DRAWS_PER_SECOND / shards)
+        else:
+            division = allotment.divide(function, settings, draws, self.settings.shards)
+        if shards or division.shards > 1:
+            self.seconds[shard_rule] = SECONDS_PER_JOB + division.seconds / division.shards
+        else:
+            self.seconds[rule] += division.seconds
 
-        def command(wildcards: Any, output: Any, threads: int) -> str:
-            given = settings | unhashed | {name: int(value) for name, value in wildcards.items()}
-            where = cluster | {"threads": threads, "seconds": seconds}
-            return self._command("simulate", job._replace(settings=given, cluster=where), output)
+        def shard_files(wildcards: Any) -> list[str]:
+            """The number of shards changes no value, so any finished set will do."""
+            count = division.shards
+            if not self._is_forced(shard_rule):
+                finished = stores.finished_shards(self.results / folder)
+                whole = self.results.glob(f"{folder}/[!0-9]*.zarr")
+                if finished:
+                    count = count if count in finished else finished[0]
+                elif any(map(stores.exists, whole)) and not self._is_forced(rule):
+                    return []
+            if count == 1 and not shards:
+                return []
+            return [_output(folder, f"{shard}-of-{count}") for shard in range(count)]
 
-        # A job gets its share of the cores, but at most one for each second of work.
-        share = min(self.cores // self.settings.shard_count, int(seconds))
-        threads = 1 if self.settings.scheduler else max(share, 1)
-        return Simulation(
-            f"kept/{rule}-{job.key[:16]}", command, threads, _resources(seconds, cells)
+        def seconds(wildcards: Any, input: Any) -> float:
+            if input:  # the job only joins shards
+                return 0
+            return division.longest if wildcards else division.seconds
+
+        def threads(wildcards: Any, input: Any) -> int:
+            return self._threads(seconds(wildcards, input))
+
+        def mem_mb(wildcards: Any, threads: int, attempt: int) -> int:
+            return attempt * allotment.megabytes(cells, threads)
+
+        def runtime(wildcards: Any, input: Any, threads: int, attempt: int) -> int:
+            return attempt * allotment.minutes(seconds(wildcards, input), threads)
+
+        def command(wildcards: Any, input: Any, output: Any, threads: int) -> str:
+            timeout = self.settings.scheduler_timeout
+            mine = job._replace(
+                input={"shards": list(input)},
+                cluster={"scheduler": self.scheduler, "timeout": timeout, "threads": threads},
+                shard={"shard": int(wildcards.shard), "shards": division.shards}
+                if wildcards
+                else {},
+                is_forced=self._is_forced(shard_rule if wildcards else rule, *output),
+            )
+            return self._command("simulate", mine, output)
+
+        resources = {"mem_mb": mem_mb, "runtime": runtime}
+        self.simulations.append(
+            DeclaredSimulation(
+                rule, folder, division.shards, shard_files, command, threads, resources
+            )
         )
+        return self.simulations[-1]
 
-    def finished_shards(self, folder: str, wanted: int) -> int:
-        """Give a number of shards that are all in `folder` already, or else the number wanted."""
-        stores = self.results.glob(f"{folder}/[0-9]*-of-*.zarr")
-        counts = [store.stem.rpartition("-")[2] for store in stores]
-        whole = [int(count) for count in counts if str(counts.count(count)) == count]
-        return wanted if wanted in whole else min(whole, default=wanted)
+    def _threads(self, seconds: float) -> int:
+        """On one machine a job gets its share of the cores, but at most one for each second."""
+        if self.scheduler or not seconds:
+            return 1
+        if internals.is_on_cluster(self.workflow):
+            return allotment.CLUSTER_THREADS
+        return max(min(self.cores // self.settings.shard_count, int(seconds)), 1)
+
+    @cached_property
+    def _forced(self) -> list[str]:
+        """Snakemake forces each job that it sends to a cluster, so the main process leaves word."""
+        if not internals.is_main_process(self.workflow):
+            return list(json.loads(FORCED.read_bytes())) if FORCED.exists() else []
+        names = internals.forced(self.workflow)
+        if not internals.is_dry_run(self.workflow):
+            FORCED.unlink(missing_ok=True)
+            if names:
+                FORCED.parent.mkdir(parents=True, exist_ok=True)
+                FORCED.write_text(json.dumps(names), encoding="utf-8")
+        return names
+
+    def _is_forced(self, *names: str) -> bool:
+        """A module may prefix the names of rules and of files."""
+        return any(forced.endswith(names) for forced in self._forced)
 
     def whole_run(self, *also: object) -> Mapping[str, Any]:
         """Give what the report must know of the stages that have been declared."""
@@ -154,7 +225,7 @@ class Outline:
         return stale
 
     def describe(self) -> str:
-        address = self.settings.scheduler
+        address = self.scheduler
         where = f" Its tasks go to the Dask scheduler at {address}." if address else ""
         return self.settings.plan.describe() + where
 
@@ -162,11 +233,11 @@ class Outline:
         """Copy aside the cubes of effdf 0.1, which have no receipts and are about to be rebuilt."""
         ledger = Ledger(self.results)
         if not ledger.rules:
-            stores = ledger.checksums(
+            found = ledger.checksums(
                 [*self.results.glob("shards/*.zarr"), *self.results.glob("cubes/*.zarr")]
             )
-            aside = self.results / "kept" / f"unrecorded-{hash_of(sorted(stores.values()))[:16]}"
-            for name in stores:
+            aside = self.results / "kept" / f"unrecorded-{hash_of(sorted(found.values()))[:16]}"
+            for name in found:
                 shutil.copytree(self.results / name, aside / name, dirs_exist_ok=True)
 
     def conclusion(self) -> str:

@@ -1,10 +1,12 @@
-"""Finding and reading the files that the setting `estimators` names."""
+"""Finding and reading the files that the settings `estimators` and `scheduler` name."""
 
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from importlib.util import decode_source
 from pathlib import Path
 
 from effdf.errors import EffdfError
+from effdf.pipeline.settings import ADDRESS
 
 # Snakemake leaves the folder in which it was called, so `effdf reproduce` names that folder here.
 CALLED_FROM = "EFFDF_CALLED_FROM"
@@ -30,3 +32,14 @@ def read_estimators(named: Mapping[str, str], folders: Iterable[Path]) -> dict[s
     """Read each estimator's source text. A relative path may start from any of the folders."""
     folders = list(folders)
     return {name: _read(name, reference, folders) for name, reference in named.items()}
+
+
+def locate_scheduler(setting: str | None, folders: Sequence[Path]) -> str | None:
+    """Give an address as it is, and a scheduler file as an absolute path.
+
+    A file that is in none of the folders yet is expected in the first.
+    """
+    if setting is None or re.fullmatch(ADDRESS, setting):
+        return setting
+    tried = [(folder / Path(setting).expanduser()).absolute() for folder in folders]
+    return str(next((path for path in tried if path.exists()), tried[0]))

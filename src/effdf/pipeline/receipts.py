@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 CONCLUSION = ("summary.txt", "summary.json", "report.html")
+KEPT_IN_USE = "kept_in_use.txt"
 ZARR_FILE = re.compile(r"\.z(array|attrs|group|metadata)|[\d.]+")
 
 
@@ -104,6 +105,14 @@ class Ledger(NamedTuple):
                 remove(self.results / name)
         for rule in others:
             remove(self.path(rule))
+
+    def list_kept_in_use(self) -> None:
+        """Write down the folders of `kept/` from which the present results were made."""
+        inputs = (Path(name) for rule in self.rules for name in self.read(rule).inputs)
+        folders = sorted({path.parts[1] for path in inputs if path.parts[0] == "kept"})
+        draft = self.results / f".{KEPT_IN_USE}.{os.getpid()}"  # other jobs may be writing it too
+        draft.write_text("".join(f"{folder}\n" for folder in folders), encoding="utf-8")
+        draft.replace(self.results / KEPT_IN_USE)
 
     def withdraw_conclusion(self) -> None:
         for name in CONCLUSION:

@@ -16,13 +16,16 @@ from pydantic import (
 )
 
 from effdf.errors import EffdfError
-from effdf.study.paper.plan import Plan, scenario_replicates
+from effdf.study.paper.plan import Plan, scenario_draws, scenario_replicates
+from effdf.study.totals import run_count
 
-MAX_DRAWS = 10**13  # about 80 times the paper's literal design
+MAX_DRAWS = 10**14  # about 800 times the paper's literal design
 MAX_CELLS = 5 * 10**6  # 20 times; the joined cube then takes 1 GB
 MAX_COMPONENTS = 10_000
+ADDRESS = r"(\w+://)?[\w.:\[\]-]+:\d{1,5}"
+SCHEDULER_FILE = r"[^:]*/.*|[^/]*\.json"
 FORMS = {
-    "scheduler": "an address such as tcp://host:8786",
+    "scheduler": "an address such as tcp://host:8786, or a file such as scheduler.json or ./file",
     "estimators": "a file and a function, such as mine.py:estimate",
 }
 
@@ -54,7 +57,7 @@ Positive = Annotated[Number, Field(ge=1e-100, le=1e100)]
 Bound = tuple[
     Annotated[Whole, Field(ge=2, le=MAX_COMPONENTS)], Annotated[Whole, Field(ge=1, le=10_000)]
 ]
-Address = Annotated[str, Field(pattern=r"^(\w+://)?[\w.:\[\]-]+:\d{1,5}$")]
+Scheduler = Annotated[str, Field(pattern=f"^({ADDRESS}|{SCHEDULER_FILE})$")]
 Reference = Annotated[str, Field(pattern=r"^.+:\w+$")]
 
 
@@ -141,11 +144,14 @@ class Settings(_Strict):
         ge=5, le=3000, description="The bound up to which the exact C_opt is computed; 5 to 3000."
     )
     shards: Whole = Field(
-        ge=1, le=1000, description="The number of Snakemake jobs that share the simulation."
+        ge=1,
+        le=1000,
+        description="The number of Snakemake jobs that share the paper's simulation. Any other "
+        "long simulation gets up to as many.",
     )
-    scheduler: Annotated[Address | None, BeforeValidator(_absent)] = Field(
-        description="The address of a running Dask scheduler, such as `tcp://host:8786`. Without "
-        "one, each job starts a local cluster."
+    scheduler: Annotated[Scheduler | None, BeforeValidator(_absent)] = Field(
+        description="The address of a running Dask scheduler, such as `tcp://host:8786`, or its "
+        "scheduler file, such as `scheduler.json`. Without one, each job starts a local cluster."
     )
     scheduler_timeout: Number = Field(
         gt=0, description="How many seconds a job waits for the scheduler, or for a worker."
@@ -203,9 +209,13 @@ class Settings(_Strict):
         return Plan(self.seed, self.replicates, K_max, nu_max, fresh_for)
 
     @cached_property
+    def row_count(self) -> int:
+        return sum(1 for _ in self.plan.rows())
+
+    @property
     def shard_count(self) -> int:
         """The number of shards, less any that would be empty."""
-        return len(self.plan.shards(self.shards))
+        return min(self.shards, self.row_count * run_count(self.replicates))
 
     @property
     def simulation(self) -> dict[str, Any]:
@@ -222,9 +232,9 @@ class Settings(_Strict):
 
     @property
     def coverage_work(self) -> int:
-        """The number of variates that the coverage study draws."""
+        """The coverage study takes about as long as drawing this many variates."""
         sizes = [sum(scenario._columns()["repeats"]) for scenario in self.scenarios.values()]
-        return sum(K * scenario_replicates(K, self.replicates) for K in sizes)
+        return sum(scenario_draws(K) * scenario_replicates(K, self.replicates) for K in sizes)
 
 
 def parse_settings(config: Mapping[str, Any]) -> Settings:

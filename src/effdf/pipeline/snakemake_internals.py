@@ -29,10 +29,26 @@ def uses_storage_provider(workflow: Any) -> bool:
     return workflow.storage_settings.default_storage_provider is not None
 
 
-def is_forced(workflow: Any, rule: str) -> bool:
-    """Call this in an input function, as it is not known earlier. A module may prefix the name."""
+def forced(workflow: Any) -> list[str]:
+    """List the rules and files that are forced. This is not known until the rules are read."""
     asked = workflow.dag_settings
-    return bool(asked.forceall or any(str(name).endswith(rule) for name in asked.forcerun))
+    if asked.forceall:
+        return [rule.name for rule in workflow.rules]
+    return [str(name) for name in (*asked.forcerun, *(asked.targets if asked.forcetargets else ()))]
+
+
+def is_dry_run(workflow: Any) -> bool:
+    return bool(workflow.dryrun)
+
+
+def is_on_cluster(workflow: Any) -> bool:
+    """Tell whether jobs go to a queue. This too is not known until the rules have been read.
+
+    A dry run replaces the executor, but keeps the threads that a cluster's executor needs.
+    """
+    if workflow.dryrun:
+        return bool(workflow.execution_settings.use_threads)
+    return bool(workflow.non_local_exec or workflow.remote_exec)
 
 
 def granted(workflow: Any, rule: str) -> tuple[Any, dict[str, Any]]:

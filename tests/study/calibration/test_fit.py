@@ -9,9 +9,15 @@ from effdf.render.calibration.tables import fit_table, held_out_table
 from effdf.render.table import to_latex, to_markdown
 from effdf.study import cubes
 from effdf.study.calibration.designs import KINDS, Composition, designs
-from effdf.study.calibration.evaluation import CANDIDATES, COMPARED, LEVELS, evaluate
+from effdf.study.calibration.evaluation import CANDIDATES, COMPARED, LEVELS, averaged, condition
 from effdf.study.calibration.fit import calibration_cube
 from effdf.study.calibration.promises import MARGIN, check_calibration
+
+
+def evaluate(design, seed, replicates):
+    work = condition(design, seed, replicates)
+    total = sum(work.sums(range(work.block_count), work.first_generator()))
+    return averaged(total, work.replicates)
 
 
 @pytest.fixture(scope="module")

@@ -11,7 +11,6 @@ from effdf.study.calibration.raw import (
     Imputation,
     SchoolSurvey,
     Welch,
-    simulate_case,
     simulate_raw_data,
 )
 
@@ -25,12 +24,12 @@ KNOWN = {
 
 @pytest.mark.parametrize("case", KNOWN, ids=str)
 def test_imputation_against_known_coverage(case):
-    found = simulate_case(case, 0, 4000)
+    found = simulate_raw_data(0, 4000, [case]).run().isel(case=0)
     for method, percent in KNOWN[case].items():
         error = np.hypot(
-            found[method]["coverage_mcse"], stats.binom(1e5, percent / 100).std() / 1e5
+            found.coverage_mcse.loc[method], stats.binom(1e5, percent / 100).std() / 1e5
         )
-        assert abs(found[method]["coverage"] - percent / 100) < 4 * error + 0.0005
+        assert abs(found.coverage.loc[method] - percent / 100) < 4 * error + 0.0005
 
 
 def test_welch_tests_are_checked_against_the_integral_and_shown_in_the_manual(configure, root):
@@ -39,7 +38,7 @@ def test_welch_tests_are_checked_against_the_integral_and_shown_in_the_manual(co
     def only_chosen(work, tasks):
         return [work(task) if task in chosen else {} for task in tasks]
 
-    cube = simulate_raw_data(settings.seed, settings.replicates, only_chosen).dropna(
+    cube = simulate_raw_data(settings.seed, settings.replicates, only_chosen).run().dropna(
         "case", how="all"
     )
     assert check_exact_coverage(cube, "")["comparisons"] == 4
@@ -68,7 +67,7 @@ def test_a_survey_of_equal_schools_has_the_variance_of_cluster_sampling():
 
 
 def test_every_case_gives_every_method_that_applies():
-    cube = simulate_raw_data(0, 20)
+    cube = simulate_raw_data(0, 20).run()
     applies = cube.coverage.notnull().sum("case").to_series()
     assert applies[["calibrated", "barnard_rubin", "johnson_rust"]].tolist() == [21, 5, 6]
     assert (cube.width.sel({"method": "satterthwaite"}) == 1).all()

@@ -6,7 +6,7 @@ from scipy import stats
 from effdf import estimators, pool, welch_test
 from effdf.estimators import Method
 from effdf.study.audit.checks import COVERAGE_ERROR, check_coverage, check_exact_coverage
-from effdf.study.coverage.scenarios import coverage_cube, simulate_scenario
+from effdf.study.coverage.scenarios import simulate_coverage
 
 CORRECTED = estimators.METHODS["corrected"]
 METHODS = ["satterthwaite", "vd2025", "matched", "optimal", "corrected"]
@@ -23,13 +23,7 @@ KNOWN = {
 
 @pytest.fixture(scope="module")
 def cube(configure):
-    stage = configure().coverage
-    return coverage_cube(
-        {
-            name: simulate_scenario(scenario, stage["seed"], stage["replicates"])
-            for name, scenario in stage["scenarios"].items()
-        }
-    )
+    return simulate_coverage(**configure().coverage).run()
 
 
 @pytest.mark.parametrize("name", KNOWN)
@@ -108,7 +102,7 @@ def test_simulated_coverage_is_checked_against_the_integral(cube):
 
 def test_a_study_without_a_pair_has_nothing_to_compare():
     design = {"variances": [1], "dfs": [3], "weights": [1], "repeats": [3]}
-    check = check_exact_coverage(coverage_cube({"three": simulate_scenario(design, 0, 100)}), "")
+    check = check_exact_coverage(simulate_coverage({"three": design}, 0, 100).run(), "")
     assert (check["comparisons"], check["failures"]) == (0, 0)
 
 
@@ -134,7 +128,7 @@ def test_a_new_estimator_needs_only_its_entry(monkeypatch, halfway, comparisons)
     dfs = [welch_test([2, 4, 9], [5, 6, 8], method=name).df for name in ("halfway", "corrected")]
     assert dfs[0] == pytest.approx(dfs[1] + 1)
     design = {"variances": [1, 2], "dfs": [3, 4], "weights": [1, 1], "repeats": [1, 1]}
-    cube = coverage_cube({"mine": simulate_scenario(design, 0, 100)})
+    cube = simulate_coverage({"mine": design}, 0, 100).run()
     assert check_coverage(cube)["comparisons"] == comparisons
     assert check_coverage(cube)["failures"] == check_exact_coverage(cube, "")["failures"] == 0
     means = cube.exact_df.sel({"scenario": "mine", "method": ["halfway", "corrected"]}).values
@@ -145,5 +139,6 @@ def test_from_7_df_on_the_adjustment_costs_under_one_point():
     """The evidence for the note's limit of 6 df, at the shares where the cost is greatest."""
     for share in (0.9, 0.95, 0.99, 0.999):
         design = {"variances": [share, 1 - share], "dfs": [7, 100], "weights": [1, 1]}
-        result = simulate_scenario({**design, "repeats": [1, 1]}, 0, 10_000)
-        assert 0 < result["satterthwaite"]["coverage"] - result["matched"]["coverage"] < 0.01
+        cube = simulate_coverage({"one": design | {"repeats": [1, 1]}}, 0, 10_000).run()
+        classical, matched = cube.coverage[0].sel({"method": ["satterthwaite", "matched"]})
+        assert 0 < classical - matched < 0.01

@@ -8,7 +8,7 @@ from effdf.components import Components
 from effdf.estimators import METHODS
 from effdf.study.audit.checks import COVERAGE_ERROR
 from effdf.study.coverage.intervals import critical_value, pair_coverage
-from effdf.study.coverage.tally import Tally
+from effdf.study.coverage.tally import summary, tally
 
 
 @pytest.mark.parametrize("level", [0.9, 0.95, 0.99])
@@ -39,10 +39,9 @@ def test_exact_coverage_against_adaptive_quadrature(share, dfs, level):
 
 def test_a_tally_of_blocks_is_the_mean_and_error_of_the_whole():
     x, ideal = np.random.default_rng(0).lognormal(size=(2, 1000))
-    tally = Tally()
-    for block in (slice(300), slice(300, None)):
-        tally.add({"x": x[block], "width": x[block]}, ideal[block])
+    blocks = [slice(300), slice(300, None)]
+    sums = sum(tally({"x": x[block], "width": x[block]}, ideal[block]) for block in blocks)
     ratio = x.mean() / ideal.mean()
     ratio_error = stats.sem(x - ratio * ideal) / ideal.mean()
     expected = {"x": x.mean(), "x_mcse": stats.sem(x), "width": ratio, "width_mcse": ratio_error}
-    assert tally.summary() == pytest.approx(expected)
+    assert summary(["x", "width"], sums, 1000) == pytest.approx(expected)

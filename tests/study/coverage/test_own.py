@@ -1,19 +1,22 @@
-from functools import partial
-
 import numpy as np
 import pytest
 
 from effdf import EffdfError, expected_df
-from effdf.pipeline.cluster import run_tasks
+from effdf.pipeline.tasks.backlog import Backlog
+from effdf.pipeline.tasks.cluster import run_tasks
 from effdf.render.coverage.figure import coverage_figure
 from effdf.render.coverage.own import own_mean_table, own_x2_table
 from effdf.render.coverage.table import coverage_table
 from effdf.study.coverage.grid import CELLS, simulate_grid
-from effdf.study.coverage.own import simulate_own
-from effdf.study.coverage.scenarios import coverage_cube, simulate_scenario
+from effdf.study.coverage.own import simulate_coverage as simulate_own_coverage
+from effdf.study.coverage.scenarios import simulate_coverage
 
 WELCH = {"variances": [9, 1], "dfs": [2, 29], "weights": [10, 1], "repeats": [1, 1]}
 ZONES = {"variances": [19, 1], "dfs": [1, 1], "weights": [1, 1], "repeats": [1, 19]}
+
+
+def simulate_own(estimators):
+    return simulate_own_coverage({"Welch": WELCH}, 0, 100, estimators).run().isel(scenario=0)
 
 
 def written(body, before="import numpy as np"):
@@ -29,15 +32,22 @@ def example(root):
 
 def test_an_estimator_that_equals_corrected_gets_its_coverage_on_a_cluster(example, dask_cluster):
     address, _ = dask_cluster(workers=1)
-    run = partial(run_tasks, tasks=[WELCH, ZONES], scheduler=address, timeout=60)
-    work = partial(simulate_own, seed=3, replicates=100)
-    results = run(partial(work, estimators={"mine": example}))
-    for scenario, found in zip([WELCH, ZONES], results, strict=True):
-        expected = simulate_scenario(scenario, 3, 100)["corrected"]
-        assert {"coverage", "width", "mean_df_mcse"} < found["mine"].keys()
-        assert found["mine"] == pytest.approx({k: expected[k] for k in found["mine"]}, rel=1e-9)
+    scenarios = {"Welch": WELCH, "Zones": ZONES}
+
+    def run(estimators):
+        simulation = simulate_own_coverage(scenarios, 3, 100, estimators)
+        backlog = Backlog(simulation, *simulation.shards(1))
+        run_tasks(backlog, "study.coverage.own", scheduler=address, timeout=60)
+        return simulation.finish(backlog.totals)
+
+    found = run({"mine": example}).sel({"method": "mine"})
+    expected = simulate_coverage(scenarios, 3, 100).run().sel({"method": "corrected"})
+    measured = [name for name in found if found[name].notnull().all()]
+    assert {"coverage", "width", "mean_df_mcse"} < set(measured)
+    for name in measured:
+        assert found[name].values == pytest.approx(expected[name].values, rel=1e-9)
     with pytest.raises(EffdfError, match=r"'broken' .* failed at line 3: ZeroDivisionError"):
-        run(partial(work, estimators={"broken": written("return 1 / 0")}))
+        run({"broken": written("return 1 / 0")})
 
 
 @pytest.mark.parametrize(
@@ -59,18 +69,18 @@ def test_an_estimator_that_equals_corrected_gets_its_coverage_on_a_cluster(examp
 )
 def test_a_fault_names_the_estimator(spec, message):
     with pytest.raises(EffdfError, match=rf"The estimator 'mine' \(absent/mine.py:.*{message}"):
-        simulate_own(WELCH, 0, 100, {"mine": spec})
+        simulate_own({"mine": spec})
 
 
 def test_a_built_in_name_is_refused(example):
     with pytest.raises(EffdfError, match=r"'matched' .* name of a built-in method"):
-        simulate_own(WELCH, 0, 100, {"matched": example})
+        simulate_own({"matched": example})
 
 
 def test_one_estimator_cannot_disturb_another(example):
     meddler = written("variances *= 2; dfs += 1; weights[0] = 0; return variances[:, 0]")
-    together = simulate_own(WELCH, 0, 100, {"meddler": meddler, "mine": example})
-    assert together["mine"] == simulate_own(WELCH, 0, 100, {"mine": example})["mine"]
+    together = simulate_own({"meddler": meddler, "mine": example})
+    assert together.sel({"method": ["mine"]}).equals(simulate_own({"mine": example}))
 
 
 def test_a_file_runs_as_a_module():
@@ -79,11 +89,11 @@ def test_a_file_runs_as_a_module():
         "if __name__ == '__main__':\n    raise SystemExit"
     )
     spec = written("return [Rule().df] * len(variances)", before)
-    assert simulate_own(WELCH, 0, 100, {"mine": spec})["mine"]["mean_df"] == 7
+    assert simulate_own({"mine": spec}).mean_df == 7
 
 
 def test_the_grid_against_exact_means(example):
-    cube = simulate_grid(0, 500, {"mine": example})
+    cube = simulate_grid(0, 500, {"mine": example}).run()
     assert cube.method[cube.own].values.tolist() == ["mine"]
     mine = cube.sel({"method": "mine"})
     exact = [expected_df(np.ones(K), nu, method="corrected") for K, nu in CELLS]
@@ -99,8 +109,8 @@ def test_unusual_estimators_and_names_reach_the_tables_and_the_figure(tmp_path):
         "zones only": written("return np.full(len(variances), 5 if dfs.max() == 1 else np.nan)"),
     }
     scenarios = {"Welch": WELCH, "Zones": ZONES}
-    theirs = coverage_cube({k: simulate_own(s, 0, 100, own) for k, s in scenarios.items()}, own)
-    ours = coverage_cube({k: simulate_scenario(s, 0, 100) for k, s in scenarios.items()})
+    theirs = simulate_own_coverage(scenarios, 0, 100, own).run()
+    ours = simulate_coverage(scenarios, 0, 100).run()
     table = coverage_table(ours, theirs)
     rows = table.data.set_index(["scenario", "method"])
     assert table.cells.header[-4:-1] == list(own)
@@ -112,6 +122,6 @@ def test_unusual_estimators_and_names_reach_the_tables_and_the_figure(tmp_path):
     figure = coverage_figure(ours, theirs).draw()
     assert [text.get_text() for text in figure.legends[0].get_texts()][-3:] == list(own)
 
-    grid = simulate_grid(0, 10, own)
+    grid = simulate_grid(0, 10, own).run()
     assert [row[-1] for row in own_x2_table(grid).cells.rows[-2:]] == ["inf", "–"]
     assert own_mean_table(grid).cells.rows[-1] == ["", "160", "5.00", *"–" * 7]

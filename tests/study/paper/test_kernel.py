@@ -5,11 +5,17 @@ from numpy.testing import assert_allclose, assert_array_equal
 from effdf import effective_df
 from effdf.estimators import METHODS, with_constant
 from effdf.exact import equal_moments
-from effdf.study.paper.kernel import BLOCK, ratios, simulate
-from effdf.study.paper.plan import Task
+from effdf.study.paper.kernel import BLOCK, batch_sizes, block_sums, moments_from, ratios
+from effdf.study.paper.plan import Row
+from effdf.study.simulation import Block
 from effdf.study.streams import block_sizes, stream
 
 KS = (2, 3, 7, 20)
+
+
+def simulate(row, seed, replicates):
+    blocks = [Block(*block) for block in enumerate(block_sizes(replicates, BLOCK))]
+    return moments_from(sum(block_sums(row, seed, blocks)), row, batch_sizes(replicates))
 
 
 @pytest.mark.parametrize("nu", [1, 2, 9])
@@ -25,33 +31,33 @@ def test_the_shortcut_through_R_equals_effective_df_on_the_same_draws(nu):
 
 
 def test_independent_draws_give_the_plain_mean_and_sd():
-    task = Task(3, (4,), 2.5)
-    x = stream(5, "independent", *task, 0).chisquare(3, (4, 1000))
+    row = Row(3, (4,), 2.5)
+    x = stream(5, "independent", *row, 0).chisquare(3, (4, 1000))
     R = x.sum(axis=0) ** 2 / (x**2).sum(axis=0)
-    result = simulate(task, 5, 1000)
+    result = simulate(row, 5, 1000)
     assert_allclose([result.mean[0], result.sd[0]], [R.mean(), R.std(ddof=1)], rtol=1e-12)
     assert_allclose(result.batch_mean[0], R.reshape(25, -1).mean(axis=1), rtol=1e-12)
 
 
 def test_the_control_variate_is_unbiased_and_cuts_the_variance():
     replicates = 3 * BLOCK + 7
-    result = simulate(Task(100, (2, 100)), 0, replicates)
+    result = simulate(Row(100, (2, 100)), 0, replicates)
     mean, variance = equal_moments([2, 100], 100)
     assert (abs(result.mean - mean) < 4 * result.sd / np.sqrt(replicates)).all()
     assert variance[1] / result.sd[1] ** 2 > 10_000
-    assert_array_equal(result.batch_size.sum(axis=1), replicates)
+    assert batch_sizes(replicates).sum() == replicates
 
 
 @pytest.mark.parametrize("C", [None, 2.5])
-def test_a_cell_does_not_depend_on_the_other_cells_of_its_task(C):
-    few, many = (simulate(Task(3, Ks, C), 7, BLOCK + 1) for Ks in [(7,), KS])
+def test_a_cell_does_not_depend_on_the_other_cells_of_its_row(C):
+    few, many = (simulate(Row(3, Ks, C), 7, BLOCK + 1) for Ks in [(7,), KS])
     for alone, together in zip(few, many, strict=True):
         assert_array_equal(alone[0], together[2])
 
 
 def test_streams_differ_by_seed_and_by_constant():
-    cases = [(Task(3, (4,), 2.5), 1), (Task(3, (4,), 2.6), 1), (Task(3, (4,), 2.5), 2)]
-    assert len({simulate(task, seed, 100).mean[0] for task, seed in cases}) == 3
+    cases = [(Row(3, (4,), 2.5), 1), (Row(3, (4,), 2.6), 1), (Row(3, (4,), 2.5), 2)]
+    assert len({simulate(row, seed, 100).mean[0] for row, seed in cases}) == 3
 
 
 @pytest.mark.parametrize("replicates", [100, 10_000, 10_001, 123_457])

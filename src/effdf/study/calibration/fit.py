@@ -11,7 +11,14 @@ from scipy.interpolate import CubicSpline
 from effdf.components import Floats
 from effdf.estimators import METHODS
 from effdf.study.calibration.designs import KINDS, PAIR_DFS, SHARES, Composition, designs
-from effdf.study.calibration.evaluation import CANDIDATES, COMPARED, LEVELS, Coverage, averaged, condition
+from effdf.study.calibration.evaluation import (
+    CANDIDATES,
+    COMPARED,
+    LEVELS,
+    Coverage,
+    averaged,
+    condition,
+)
 from effdf.study.coverage.intervals import LEVEL
 from effdf.study.labels import labelled
 from effdf.study.paper.kernel import BATCHES

@@ -189,7 +189,9 @@ def _cube(chosen: Sequence[Case], replicates: int, totals: Sequence[Sums]) -> xr
     return labelled(cube, "Coverage on raw data; NaN where a method does not apply", DESCRIPTIONS)
 
 
-def simulate_raw_data(seed: int, replicates: int, chosen: Sequence[Case] = (*cases(),)) -> Simulation:
+def simulate_raw_data(
+    seed: int, replicates: int, chosen: Sequence[Case] = (*cases(),)
+) -> Simulation:
     """Measure each method's coverage in each case."""
     conditions = [
         Condition(

@@ -101,13 +101,18 @@ def simulate_coverage(
     return built_in.simulate_coverage(scenarios, seed, replicates, list(estimators), sums)
 
 
-def on_the_same_draws(coverage: xr.Dataset, **own: xr.Dataset) -> dict[str, xr.Dataset]:
-    """Pass on the user's cubes, if their draws are those of the built-in methods in `coverage`."""
-    if own["own_coverage"].attrs["streams"] != coverage.attrs["streams"]:
-        older = "own_coverage" if coverage.attrs["streams"] == streams() else "coverage"
+def require_same_draws(own: xr.Dataset, built_in: xr.Dataset, name: str) -> None:
+    """Refuse the cubes of the rules simulate_own_NAME and simulate_NAME, if their draws differ."""
+    if own.attrs["streams"] != built_in.attrs["streams"]:
+        older = f"own_{name}" if built_in.attrs["streams"] == streams() else name
         raise EffdfError(
             f"The cube {older} has the random streams of another NumPy, so your estimators "
-            f"would not get the same draws. Run again with --forcerun simulate_{older}, "
-            f"and with simulate_{older}_shard too if the run has that rule."
+            f"would not get the same draws. Run again with --forcerun simulate_{older}, and add "
+            f"simulate_{older}_shard if --list-rules shows that rule."
         )
+
+
+def on_the_same_draws(coverage: xr.Dataset, **own: xr.Dataset) -> dict[str, xr.Dataset]:
+    """Pass on the user's cubes, if their draws are those of the built-in methods in `coverage`."""
+    require_same_draws(own["own_coverage"], coverage, "coverage")
     return own

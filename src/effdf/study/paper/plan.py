@@ -89,7 +89,9 @@ class Plan(NamedTuple):
                 continue
             yield from (Row(nu, some, self.fresh_for[0]) for some in _stretches(Ks))
             if nu <= self.nu_max:
-                yield from (Row(nu, some, C) for some in _stretches(inside) for C in self.fresh_for[1:])
+                yield from (
+                    Row(nu, some, C) for some in _stretches(inside) for C in self.fresh_for[1:]
+                )
 
     def describe(self) -> str:
         minutes = self.work / DRAWS_PER_SECOND / 60

@@ -1,7 +1,8 @@
 """Watching a Dask cluster, so that no job waits for one that cannot make progress.
 
 How long a task takes is never judged. A job stops if the scheduler does not answer, if no worker
-takes tasks, if a worker cannot be reached, or if any of them would simulate other values.
+takes tasks, if a worker cannot be reached, if the workers keep leaving before their tasks end, or
+if any of them would simulate other values.
 """
 
 import asyncio
@@ -11,20 +12,33 @@ from collections.abc import Awaitable, Callable, Collection
 from contextlib import suppress
 from functools import partial
 from pkgutil import resolve_name
-from typing import Any, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 from effdf.errors import EffdfError
-from effdf.pipeline.identity import Identity, identity
+from effdf.pipeline.tasks.identity import Identity, identity
 
 LEAST_PATIENCE = 10  # seconds for an answer, however short scheduler_timeout is
 TRIES = 2  # questions in that time, because this process may itself be suspended during one
 WORKER_TTL = 600  # seconds; by default Dask drops a silent worker after half of that
+LIVES = 3  # how often all the workers may leave in the middle of a task, before any task finishes
 
 
-def _last_heartbeats(dask_scheduler: Any) -> dict[str, float]:
-    """Run on the scheduler. Workers that are paused, for lack of memory say, are left out."""
-    workers = dask_scheduler.workers.values()
-    return {w.address: w.last_seen for w in workers if w.status.name == "running"}
+class Worker(NamedTuple):
+    heartbeat: float
+    threads: int
+    is_running: bool  # and not paused, for lack of memory say
+    has_our_task: bool
+
+
+def _workers(client: str, dask_scheduler: Any) -> dict[str, Worker]:
+    """Run on the scheduler."""
+    ours = dask_scheduler.clients[client].wants_what
+    return {
+        w.address: Worker(
+            w.last_seen, w.nthreads, w.status.name == "running", not ours.isdisjoint(w.processing)
+        )
+        for w in dask_scheduler.workers.values()
+    }
 
 
 class Watch:
@@ -32,6 +46,13 @@ class Watch:
         self.client, self.expected, self.timeout = client, expected, timeout
         self.patience = max(timeout, LEAST_PATIENCE)
         self.address = self.client.scheduler.address
+        self.workers: dict[str, Worker] = {}
+        self.progressed = time.monotonic()  # when a task last finished
+        self.cut_off = 0  # the workers that have since left with a task of this job
+        self.most_workers = self.threads = 0
+
+    def note_progress(self) -> None:
+        self.progressed, self.cut_off = time.monotonic(), 0
 
     async def _ask_scheduler(self, *call: Any) -> Any:
         for _ in range(TRIES):
@@ -63,7 +84,12 @@ class Watch:
         await self._check("The Dask scheduler", self._ask_scheduler)
 
     async def heartbeats(self) -> dict[str, float]:
-        return dict(await self._ask_scheduler(_last_heartbeats))
+        """Learn who the workers are, and give the last heartbeat of each that takes tasks."""
+        earlier, self.workers = self.workers, await self._ask_scheduler(_workers, self.client.id)
+        self.cut_off += sum(earlier[gone].has_our_task for gone in earlier.keys() - self.workers)
+        self.most_workers = max(self.most_workers, len(self.workers))
+        self.threads = sum(worker.threads for worker in self.workers.values())
+        return {name: w.heartbeat for name, w in self.workers.items() if w.is_running}
 
     async def check_workers(self, workers: Collection[str]) -> dict[str, bool]:
         """Refuse any worker with other code, and tell for each whether it has answered."""
@@ -81,13 +107,23 @@ class Watch:
 
         A worker that neither answers nor sends heartbeats may be busy or gone. Dask gives its
         tasks to the others in time. One that does send them is never dropped, so its results
-        would be waited for without end.
+        would be waited for without end. While tasks finish, only new workers are questioned.
         """
         staffed, answered = time.monotonic(), dict[str, float]()
         beats, missed = await self.heartbeats(), Counter[str]()
+        known: set[str] = set()  # the workers that answered when they were last questioned
         while True:
-            answers, now = await self.check_workers(beats), time.monotonic()
+            is_stalled = time.monotonic() - self.progressed > self.patience
+            asked = [w for w in beats if is_stalled or w not in known]
+            answers = dict.fromkeys(beats, True) | await self.check_workers(asked)
+            known, now = {w for w in answers if answers[w]}, time.monotonic()
             earlier, beats = beats, await self.heartbeats()
+            if self.cut_off >= LIVES * max(self.most_workers, 1):
+                raise EffdfError(
+                    f"{self.cut_off} workers have left the Dask cluster at {self.address} in the "
+                    "middle of a task, and no task has finished meanwhile. Give the workers a "
+                    "--lifetime or a time limit of several minutes, and check their logs."
+                )
             if beats:
                 staffed = now
             elif now - staffed > self.timeout:

@@ -1,0 +1,1 @@
+"""Cutting a simulation into tasks, and running them on Dask."""

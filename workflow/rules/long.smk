@@ -1,0 +1,24 @@
+# A long simulation gets a rule for its shards, which its own rule then only joins.
+
+for simulated in OUTLINE.simulations:
+    if simulated is not MOMENTS and simulated.shard_count > 1:
+
+        rule:
+            name:
+                f"{simulated.rule}_shard"
+            output:
+                store=kept(simulated, "{shard}-of-" + str(simulated.shard_count)),
+            log:
+                f"results/logs/{simulated.rule}/{{shard}}.log",
+            benchmark:
+                f"results/benchmarks/{simulated.rule}/{{shard}}.tsv"
+            priority: 2
+            conda:
+                ENVIRONMENT
+            threads: simulated.threads
+            resources:
+                **simulated.resources,
+            params:
+                job=simulated.job,
+            shell:
+                "{params.job} &> {log:q}"
