@@ -34,13 +34,7 @@ def test_imputation_against_known_coverage(case):
 
 def test_welch_tests_are_checked_against_the_integral_and_shown_in_the_manual(configure, root):
     chosen, settings = [Welch(3, 30, 1, False), Welch(3, 30, 1, True)], configure()
-
-    def only_chosen(work, tasks):
-        return [work(task) if task in chosen else {} for task in tasks]
-
-    cube = simulate_raw_data(settings.seed, settings.replicates, only_chosen).run().dropna(
-        "case", how="all"
-    )
+    cube = simulate_raw_data(settings.seed, settings.replicates, chosen).run()
     assert check_exact_coverage(cube, "")["comparisons"] == 4
     assert check_exact_coverage(cube, "")["failures"] == 0
     assert check_exact_coverage(cube.assign(coverage=cube.coverage + 0.015), "")["failures"] == 4

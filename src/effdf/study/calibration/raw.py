@@ -13,20 +13,20 @@ import pandas as pd
 import xarray as xr
 
 from effdf.components import Components
+from effdf.estimators import METHODS
 from effdf.inference.imputations import CLASSICAL, pool
 from effdf.inference.result import Result
 from effdf.inference.welch import welch_test
-from effdf.survey.estimation import estimands
-from effdf.survey.estimation.conclusion import Conclusion
-from effdf.survey.options import DesignOptions
-from effdf.survey.question import Question
-from effdf.survey.replicates.separate_samples import make_samples
-from effdf.estimators import METHODS
 from effdf.study.coverage.intervals import LEVEL, pair_coverage
 from effdf.study.coverage.tally import Results, laid_out, summary, tally
 from effdf.study.labels import labelled
 from effdf.study.simulation import Block, Condition, OneStream, Simulation, Sums
 from effdf.study.streams import stream
+from effdf.survey.estimation import estimands
+from effdf.survey.estimation.conclusion import Conclusion
+from effdf.survey.options import DesignOptions
+from effdf.survey.question import Question
+from effdf.survey.replicates.separate_samples import make_samples
 
 Analysis = Callable[..., Result]  # of a block of data sets; takes `method`
 
