@@ -26,6 +26,10 @@ AXIS = {"start": 2, "stop": 3, "count": 9}
         ({"constants": {**AXIS, "count": 0}}, "constants.count: "),
         ({"draws": "fresh"}, "draws: .*'shared' or 'independent'"),
         ({"shards": 0}, "shards: "),
+        ({"weight_ratios": []}, "weight_ratios: "),
+        ({"weight_ratios": [2, 0.5]}, "weight_ratios.1: "),
+        ({"weight_ratios": [1001]}, "weight_ratios.0: "),
+        ({"weight_ratios": ["heavy"]}, "weight_ratios.0: must be a number"),
         ({"scheduler": "a b; ls"}, "scheduler: must be an address"),
         ({"scenarios": {}}, "scenarios: "),
         ({"scenarios": {"x": {"variances": [1, -1], "dfs": 1}}}, "scenarios.x.variances.1: "),
@@ -41,6 +45,11 @@ def test_a_wrong_setting_is_refused_by_name(configure, changes, message):
 def test_text_from_the_command_line_is_converted(configure):
     settings = configure(replicates="1e5", bounds=[["5", "4"]], scheduler="null")
     assert (settings.replicates, settings.bounds, settings.scheduler) == (100_000, [(5, 4)], None)
+
+
+def test_the_weight_ratios_are_a_sorted_set(configure):
+    assert configure(weight_ratios=["1e1", 2.5, 10]).weight_ratios == [2.5, 10]
+    assert configure(weight_ratios=3).weight_ratios == [3]
 
 
 def test_a_scenario_is_removed_by_null(configure):

@@ -15,13 +15,16 @@ import pytest
 import scipy
 import xarray as xr
 from numpy.testing import assert_allclose
+from scipy.special import stdtrit
 
 from effdf.study.audit import published
 
 AFTER = {"report", "check"}
 AFTER_COVERAGE = {"coverage", "coverage_table", "render_coverage", *AFTER}
 SHOWN = {"verdicts", "tables", "figures", *AFTER}
-AFTER_JOIN = {"shards", "fit", "compare", *SHOWN}
+AFTER_JOIN = {"shards", "fit", "compare", "claims", *SHOWN}
+AFTER_WEIGHTED = {"weighted", "compare_weighted", "render_weighted", "claims", *AFTER}
+AFTER_SIMULATIONS = {"join", *AFTER_JOIN, *AFTER_COVERAGE, *AFTER_WEIGHTED}
 
 
 @pytest.fixture(scope="module")
@@ -93,6 +96,36 @@ def test_the_verdicts(results):
     assert len(verdicts) == 256 + 20 + 4 + 5
 
 
+def test_the_manual_has_the_runs_verdicts_on_the_claims(results, root):
+    page = (root / "docs/theory/findings.md").read_text("utf-8")
+    claims = pd.read_csv(results / "claims.csv")
+    shown = re.findall(r"\| (holds|partly|fails) \|", page)
+    assert sorted(shown) == sorted(claims.verdict)
+    summary = json.loads((results / "summary.json").read_bytes())
+    assert summary["claims"] == dict(zip(claims.claim, claims.verdict, strict=True))
+
+
+def test_what_the_manual_says_of_the_weighted_designs(results, root):
+    cube = xr.open_zarr(results / "cubes" / "weighted.zarr").load()
+    bias = cube.exact_df / cube.true_df - 1
+    matched, classical = (bias.sel({"method": m}, drop=True) for m in ("matched", "satterthwaite"))
+    assert (abs(matched) < abs(classical)).sel(pattern="half", K=slice(20, None)).all()
+    assert matched.min() > -0.003
+
+    cells = cube.sel({"method": "matched"}).assign(bias=matched).to_dataframe().reset_index()
+    cells["shorter"] = 1 - stdtrit(cells.exact_df, 0.975) / stdtrit(cells.true_df, 0.975)
+    page = (root / "docs/guides/choosing.md").read_text("utf-8")
+    for rows, digits in [
+        ("bias <= 0.05", 1),
+        ("0.05 < bias <= 0.25", 0),
+        ("bias > 0.25 and nu <= 5", 0),
+        ("bias > 0.25 and nu >= 7", 0),
+    ]:
+        part = cells.query(rows)
+        noted, shorter = part.note_rate.mean(), part.shorter.max()
+        assert f"| {len(part):,} | {noted:.{digits}%} | {shorter:.{digits}%} |" in page
+
+
 def test_the_run_ends_with_its_conclusion(terminal, results):
     ending = "\n".join(terminal.splitlines()[-8:])
     assert "278 reproduced, 7 differ" in ending
@@ -147,9 +180,16 @@ def test_the_seed_gives_the_values_of_the_first_release(results, root):
 
 def test_the_report_is_whole_and_needs_no_other_file(results):
     page = (results / "report.html").read_text("utf-8")
-    assert "278 of the paper’s 285 numbers reproduce; 7 differ" in page
+    in_order = [
+        "<h1>Of the paper’s 13 claims, 6 hold, 5 hold in part, 2 fail</h1>",
+        "Those designs are ours, and not the author’s",
+        "<h3>What holds</h3>",
+        "<h3>What fails</h3>",
+        "278 of the paper’s 285 numbers reproduce; 7 differ",
+    ]
+    assert sorted(in_order, key=page.index) == in_order
     assert all(link.startswith(("#", "data:")) for link in re.findall('(?:src|href)="(.*?)"', page))
-    assert page.count("<img ") == len(list(results.glob("figures/*.pdf"))) == 6
+    assert page.count("<img ") == len(list(results.glob("figures/*.pdf"))) == 7
     assert [t.stem for t in results.glob("tables/*.csv") if f'id="{t.stem}"' not in page] == []
 
 
@@ -198,9 +238,13 @@ def planned(snakemake, results, rules_in):
         ("scheduler=tcp://cluster.invalid:8786", set()),
         ("constants={count: 13}", {"fit", *SHOWN}),
         ("shards=5", {"shards", *AFTER}),
-        ("exact_bound=50", {"exact", "fit", "compare", *SHOWN}),
+        ("exact_bound=50", {"exact", "fit", "compare", "claims", *SHOWN}),
+        ("weight_ratios=[1, 3]", {"simulate_weighted", "exact_weighted", *AFTER_WEIGHTED}),
         ("scenarios={mine: {variances: [1, 2], dfs: 3}}", {"simulate_coverage", *AFTER_COVERAGE}),
-        ("replicates=1e5", {"simulate", "join", "simulate_coverage", *AFTER_JOIN, *AFTER_COVERAGE}),
+        (
+            "replicates=1e5",
+            {"simulate", "simulate_coverage", "simulate_weighted", *AFTER_SIMULATIONS},
+        ),
     ],
 )
 def test_a_setting_reruns_only_what_depends_on_it(planned, setting, rules):
@@ -211,7 +255,7 @@ def test_a_setting_reruns_only_what_depends_on_it(planned, setting, rules):
     ("rule", "later"),
     [
         ("simulate", {"join", *AFTER_JOIN}),
-        ("compare", SHOWN),
+        ("compare", {"claims", *SHOWN}),
         ("density", SHOWN - {"tables"}),
         ("verdicts", AFTER),
         ("figures", AFTER),
@@ -221,11 +265,18 @@ def test_forcing_a_rule_reruns_it_and_what_follows(planned, rule, later):
     assert planned("--forcerun", rule) == {rule, *later}
 
 
+def test_the_papers_own_results_do_not_wait_for_the_weighted_study(planned):
+    rules = planned("tables", "figures", "verdicts", "--forceall")
+    assert "simulate" in rules
+    assert [rule for rule in rules if "weighted" in rule or rule == "claims"] == []
+
+
 @pytest.mark.parametrize(
     ("module", "rules"),
     [
         ("render/paper/figures.py", {"figures", *AFTER}),
         ("render/coverage/figure.py", {"render_coverage", *AFTER}),
+        ("render/weighted/figure.py", {"render_weighted", *AFTER}),
         ("study/paper/polynomial.py", {"fit", *SHOWN}),
         ("pipeline/cluster.py", set()),
     ],

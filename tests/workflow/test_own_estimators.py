@@ -30,12 +30,14 @@ def test_an_estimator_on_a_remote_cluster(
     assert 'id="own_x2"' in page
     assert "&lt;b&gt;Q−2 &amp; $(mine)" in page
     assert NAME not in page
+    assert f"x2_{NAME}" in (results / "tables/weighted.csv").read_text("utf-8")
     assert verify([archived])["ok"]
 
     with (tmp_path / "mine.py").open("a") as file:
         file.write("# An edit\n")
     plan = reproduce(archived, "--dry-run", *named, *small)
     own = {"simulate_own_coverage", "simulate_own_grid", "own_estimators", "own_tables"}
+    own |= {"simulate_own_weighted", "own_weighted", "render_weighted"}
     assert rules_in(plan) == {*own, "coverage_table", "render_coverage", "report", "check"}
 
     reproduce(archived, *small)

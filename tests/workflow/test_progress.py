@@ -16,10 +16,12 @@ COMMAND = [sys.executable, "-m", "effdf", "reproduce"]
 
 def test_a_log_gets_a_few_plain_lines(archived, reproduce, small):
     (archived / "results/tables/examples.csv").unlink()
-    first, *progress, counts, optimum, page = reproduce(archived, *small).splitlines()
+    first, *progress, counts, optimum, claims, page = reproduce(archived, *small).splitlines()
     assert first.startswith("The simulation has")
     assert all(re.fullmatch(r"\d+% in \d+ s.*", line) for line in progress)
-    assert f"{counts}\n{optimum}\n" == (archived / "results/summary.txt").read_text("utf-8")
+    summary = (archived / "results/summary.txt").read_text("utf-8")
+    assert summary.splitlines() == [counts, optimum, claims]
+    assert claims.endswith("2 fail, 1 is undecided in this run.")
     assert page == f"Report: {archived / 'results/report.html'}"
 
 
@@ -39,7 +41,7 @@ def test_a_terminal_gets_one_live_line(archived, small):
     assert shares == sorted(shares)
     assert shares[-1] == 100
     assert re.search(r"about \d+ s left \(fit\)", live)
-    assert len(conclusion) == 3
+    assert len(conclusion) == 4
 
 
 def test_errors_go_to_standard_error_in_full(tmp_path, small, no_simulation):

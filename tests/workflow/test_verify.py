@@ -38,7 +38,8 @@ def test_other_shards_are_identical(finished, archived, reproduce, small, verify
 def test_another_seed_is_consistent(finished, reproduce, small, verify, tmp_path):
     reproduce(tmp_path, *small, "seed=2", "replicates=300", "bounds=[[6,4],[7,7]]")
     found = verdicts(verify(finished, tmp_path, "--format", "json"))
-    assert {found.pop("exact"), found.pop("growth")} <= {"identical", "equal up to rounding"}
+    exact = {found.pop(name) for name in ("exact", "growth", "weighted_exact")}
+    assert exact <= {"identical", "equal up to rounding"}
     assert set(found.values()) == {"consistent"}
 
 
@@ -72,6 +73,7 @@ def test_an_edited_table_and_a_missing_chunk(archived, verify):
     [
         (lambda s: s | {"c_opt": 2.69}, "summary.json has c_opt 2.69, but the results give"),
         (lambda s: s | {"settings": {"seed": 1}}, "other settings (seed 20250515, not 1)"),
+        (lambda s: s | {"claims": {}}, "summary.json has claims {}, but the results give"),
         (lambda s: s | {"files": {}}, "does not list verdicts.csv"),
         (lambda s: s | {"files": {"../x": ""}}, "outside the folder"),
         (lambda s: [s], "is not effdf's"),
@@ -81,6 +83,20 @@ def test_an_edited_summary(archived, change, message):
     path = archived / "results/summary.json"
     path.write_text(json.dumps(change(json.loads(path.read_bytes()))))
     assert message in findings([archived])["runs"][0]["faults"][0]
+
+
+def test_results_from_before_the_weighted_study(archived, finished):
+    path = archived / "results/summary.json"
+    summary = json.loads(path.read_bytes())
+    del summary["claims"]
+    files = summary["files"]
+    summary["files"] = {k: v for k, v in files.items() if not re.search("weighted|claims", k)}
+    path.write_text(json.dumps(summary))
+    assert "does not list claims.csv" in findings([archived])["runs"][0]["faults"][0]
+    del summary["settings"]["weight_ratios"]
+    path.write_text(json.dumps(summary))
+    found = findings([archived, finished])
+    assert (found["ok"], found["cubes"]["weighted"]["verdict"]) == (True, "not compared")
 
 
 def test_damaged_and_foreign_folders(archived, finished, verify):

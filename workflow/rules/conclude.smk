@@ -1,5 +1,26 @@
 # What the run found.
 
+
+rule claims:
+    """Judge each of the paper's claims, by a test that its row states."""
+    input:
+        if_stale("claims"),
+        comparison=rules.compare.output.comparison,
+        growth=rules.exact.output.growth,
+        weighted=rules.weighted.output.weighted,
+    output:
+        claims=report("results/claims.csv", caption="../report/claims.rst", category="Conclusion"),
+    log:
+        "results/logs/claims.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        job=declare_job("claims", "study.audit.claims.table:claims"),
+    shell:
+        "{params.job} &> {log:q}"
+
+
 RESULTS = [path for name in OUTLINE.keys for path in getattr(rules, name).output]
 FIGURES = [Path(path).stem for path in RESULTS if Path(path).suffix == ".png"]
 CAPTIONS = {name: read(f"workflow/report/{name}.rst").strip() for name in FIGURES}
@@ -7,6 +28,7 @@ EVIDENCE = dict(
     verdicts=rules.verdicts.output.verdicts,
     checks=[path for path in RESULTS if Path(path).parent.name == "checks"],
     table1="results/tables/table1_optimal_constant.csv",
+    claims=rules.claims.output.claims,
 )
 
 

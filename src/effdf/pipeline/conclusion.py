@@ -53,6 +53,7 @@ def report(
     verdicts: Path,
     checks: Sequence[Path],
     table1: Path,
+    claims: Path,
     shown: Sequence[Path],
     captions: Mapping[str, str],
     config: Mapping[str, Any],
@@ -60,7 +61,7 @@ def report(
     keys: Mapping[str, str],
 ) -> dict[str, str]:
     """Make report.html and summary.json. `shown` lists the files of the tables and figures."""
-    outcome = Outcome.read(verdicts, checks, table1)
+    outcome = Outcome.read(verdicts, checks, table1, claims)
     findings, files = outcome.findings(), _files(Ledger(verdicts.parent), keys)
     if findings["passed"]:  # the rule `check` then writes this text
         files["summary.txt"] = _sha256(outcome.summary())
@@ -78,9 +79,9 @@ def report(
     return {"page": page, "summary": json.dumps(summary, indent=2) + "\n"}
 
 
-def check(verdicts: Path, checks: Sequence[Path], table1: Path, page: Path) -> str:
+def check(verdicts: Path, checks: Sequence[Path], table1: Path, claims: Path, page: Path) -> str:
     """Make summary.txt, or raise an error that says why the run has not passed."""
-    outcome = Outcome.read(verdicts, checks, table1)
+    outcome = Outcome.read(verdicts, checks, table1, claims)
     if problems := outcome.problems():
         raise EffdfError("\n".join([*problems, f"The evidence is in {page}."]))
     return outcome.summary()

@@ -54,6 +54,7 @@ def _absent(value: Any) -> Any:
 Whole = Annotated[int, BeforeValidator(_number)]
 Number = Annotated[float, BeforeValidator(_number)]
 Positive = Annotated[Number, Field(ge=1e-100, le=1e100)]
+Ratio = Annotated[Number, Field(ge=1, le=1000)]
 Bound = tuple[
     Annotated[Whole, Field(ge=2, le=MAX_COMPONENTS)], Annotated[Whole, Field(ge=1, le=10_000)]
 ]
@@ -143,6 +144,12 @@ class Settings(_Strict):
     exact_bound: Whole = Field(
         ge=5, le=3000, description="The bound up to which the exact C_opt is computed; 5 to 3000."
     )
+    weight_ratios: Annotated[list[Ratio], BeforeValidator(_listed)] = Field(
+        min_length=1,
+        max_length=20,
+        description="The weights of the heavy components in the weighted designs, where the "
+        "others have the weight 1. Up to 20 numbers from 1 to 1000.",
+    )
     shards: Whole = Field(
         ge=1,
         le=1000,
@@ -169,10 +176,10 @@ class Settings(_Strict):
         "where you call effdf, at the run's folder, or beside a settings file.",
     )
 
-    @field_validator("bounds")
+    @field_validator("bounds", "weight_ratios")
     @classmethod
-    def _distinct(cls, bounds: list[tuple[int, int]]) -> list[tuple[int, int]]:
-        return sorted(set(bounds))
+    def _distinct(cls, values: list[Any]) -> list[Any]:
+        return sorted(set(values))
 
     @field_validator("scenarios", "estimators", mode="before")
     @classmethod
@@ -224,6 +231,10 @@ class Settings(_Strict):
     @property
     def sampling(self) -> dict[str, Any]:
         return {"seed": self.seed, "replicates": self.replicates}
+
+    @property
+    def weighted(self) -> dict[str, Any]:
+        return {**self.sampling, "weight_ratios": self.weight_ratios}
 
     @property
     def coverage(self) -> dict[str, Any]:

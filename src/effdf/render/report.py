@@ -66,6 +66,9 @@ def report_page(
     }
     template = Path(__file__).with_suffix(".html.j2").read_text(encoding="utf-8")
     return environment.from_string(template).render(
+        claims=outcome.claims,
+        claims_in_words=outcome.claims_in_words(),
+        claim_counts=outcome.claim_counts(),
         verdicts=outcome.verdicts,
         in_text=[row for row in outcome.verdicts if row["item"].startswith("text")],
         counts=outcome.counts(),

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from effdf.study.audit.paper_error import CONSTANTS, optimum_errors, x2_error
-from effdf.study.audit.verdicts import UNEXPLAINED, claims, judge
+from effdf.study.audit.verdicts import UNEXPLAINED, judge, numbers
 from effdf.study.paper.comparison import VARIANTS, comparison
 from effdf.study.paper.density import density
 from effdf.study.paper.discrepancy import discrepancy
@@ -23,7 +23,7 @@ def find(simulate, exact):
 
     def run(constants=CONSTANTS):
         fit = discrepancy(moments, exact, BOUNDS, constants)
-        return claims(fit, comparison(moments, exact), exact, figure, BOUNDS)
+        return numbers(fit, comparison(moments, exact), exact, figure, BOUNDS)
 
     return run
 

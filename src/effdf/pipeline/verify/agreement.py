@@ -1,7 +1,7 @@
 """How far the same cube of two runs agrees. docs/guides/checking.md describes the tests."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,13 +11,15 @@ from effdf.study.audit.checks import ALPHA, batch_limit, replicate_sd
 from effdf.study.paper.kernel import BATCHES
 
 ROUNDING = 1e-6  # relative; minimisation turns an error in the last digit into one of 1e-7
+NEGLIGIBLE = 1e-12  # absolute; for values that are zero but for rounding
 IDENTICAL, ROUNDED, CONSISTENT = "identical", "equal up to rounding", "consistent"
 DIFFERENT, APART = "different", "not compared"
 # Simulation noise adds to X², so runs with different replicates do not estimate the same X².
 NOISE_ADDS = ("x2", "min_x2")
 FIXED = ("true_df", "max_df", "library_constant")  # exact, though their names do not say so
 NAMED = {"scenarios": "scenario", "estimators": "method"}
-EXTENT = ("bounds", "K_max", "nu_max", *NAMED)  # these settings add cells, and change none
+# These settings add cells, and change none.
+EXTENT = ("bounds", "K_max", "nu_max", "weight_ratios", *NAMED)
 ERRORS = {"mean_df": "mcse", "mean": "mcse"}  # in cubes that have no NAME_mcse
 
 
@@ -36,8 +38,8 @@ class _Test(NamedTuple):
     def failure(self) -> str:
         """The worst value outside the tolerance, in words. A value that one side lacks passes."""
         a, b, tolerance = xr.broadcast(self.a * 1.0, self.b * 1.0, self.tolerance)
-        used = (abs(a - b) / (tolerance.where(np.isfinite(tolerance), 0) + 1e-12)).fillna(0)
-        used = used.where(tolerance.notnull(), 0)
+        allowed = tolerance.where(~np.isinf(tolerance), 0) + NEGLIGIBLE  # infinite df must be equal
+        used = (abs(a - b) / allowed).fillna(0)
         if not (used > 1).any():
             return ""
         at = dict(zip(used.dims, np.unravel_index(used.values.argmax(), used.shape), strict=True))
@@ -53,16 +55,19 @@ def _rounding(name: str, a: xr.Dataset, b: xr.Dataset) -> _Test:
 
 
 def _by_errors(names: list[str], a: xr.Dataset, b: xr.Dataset) -> Iterator[_Test]:
-    errors = {n: f"{n}_mcse" if f"{n}_mcse" in names else ERRORS.get(n) for n in names}
-    pairs = {n: error for n, error in errors.items() if error in names and n not in NOISE_ADDS}
+    """Test each variable that has a Monte Carlo error."""
+    pairs = {}
+    for name in names:
+        error = f"{name}_mcse" if f"{name}_mcse" in names else ERRORS.get(name)
+        if error in names and name not in NOISE_ADDS:
+            pairs[name] = error
     count = sum(a[name].size for name in pairs)
     rare: Any = 0  # an event that neither run has seen often has no trustworthy error
     if "replicates" in names:
         rare = np.log(count / ALPHA) / np.minimum(a["replicates"], b["replicates"])
     for name, error in pairs.items():
-        yield _Test(
-            name, a[name], b[name], batch_limit(count) * np.hypot(a[error], b[error]) + rare
-        )
+        tolerance = batch_limit(count) * np.hypot(a[error], b[error]) + rare
+        yield _Test(name, a[name], b[name], tolerance)
 
 
 def _by_batches(a: xr.Dataset, b: xr.Dataset, exact: xr.Dataset) -> Iterator[_Test]:
@@ -90,41 +95,70 @@ def _is_numeric(variable: xr.DataArray) -> bool:
     return variable.size > 0 and variable.dtype.kind in "biuf"
 
 
-def _without(settings: dict[str, Any], *keys: str) -> dict[str, Any]:
-    return {key: value for key, value in settings.items() if key not in ("shards", *keys)}
+def _settings(cube: xr.Dataset) -> dict[str, Any]:
+    return dict(json.loads(cube.attrs["settings"]))
 
 
-def agreement(a: xr.Dataset, b: xr.Dataset, exact: xr.Dataset | None = None) -> Agreement:
+def _made_alike(a: xr.Dataset, b: xr.Dataset, apart_from: Collection[str] = ()) -> bool:
+    """Whether two cubes have the same random streams and settings. Shards change no value."""
+    ignored = {"shards", *apart_from}
+    mine, theirs = (
+        {key: value for key, value in _settings(cube).items() if key not in ignored}
+        for cube in (a, b)
+    )
+    return a.attrs.get("streams") == b.attrs.get("streams") and mine == theirs
+
+
+def _in_common(a: xr.Dataset, b: xr.Dataset) -> tuple[xr.Dataset, xr.Dataset]:
+    """Keep the cells of both, less any scenario or estimator that they define differently."""
+    for setting, dim in NAMED.items():
+        mine, theirs = (_settings(cube).get(setting, {}) for cube in (a, b))
+        redefined = [name for name in mine if mine[name] != theirs.get(name)]
+        if redefined and dim in a.dims:
+            a = a.drop_sel({dim: redefined})
+    return xr.align(a, b, join="inner")
+
+
+def _share_values(a: xr.DataArray, b: xr.DataArray) -> bool:
+    """A lone number, such as that of the replicates, does not count."""
+    return a.ndim > 0 and bool((a.notnull() & b.notnull()).any())
+
+
+def _is_exact(name: str) -> bool:
+    return "exact" in name or name in FIXED
+
+
+def agreement(first: xr.Dataset, second: xr.Dataset, exact: xr.Dataset | None = None) -> Agreement:
     """Compare the cells and variables that both have. A cube of moments needs `exact` too."""
-    mine, theirs = (json.loads(cube.attrs["settings"]) for cube in (a, b))
-    same_streams = a.attrs.get("streams") == b.attrs.get("streams")
-    same_draws = same_streams and _without(mine, *EXTENT) == _without(theirs, *EXTENT)
-    sizes, whole = a.sizes, a.sizes == b.sizes and set(a.variables) == set(b.variables)
-    for key, dim in NAMED.items():  # one name may stand for different things
-        other = [k for k, v in mine.get(key, {}).items() if theirs.get(key, {}).get(k) != v]
-        a = a.drop_sel({dim: other}) if other and dim in a.dims else a
-    a, b = xr.align(a, b, join="inner")
+    a, b = _in_common(first, second)
     names = [str(name) for name in a.data_vars if name in b and _is_numeric(a[name])]
-    if not any(a[n].dims and (a[n].notnull() & b[n].notnull()).any() for n in names):
+    if not any(_share_values(a[name], b[name]) for name in names):
         return Agreement(APART, "the runs have no value of it in common")
     gaps = [name for name in names if _differ(a[name].isnull(), b[name].isnull())]
-    if gaps and same_streams and _without(mine) == _without(theirs):
+    if gaps and _made_alike(a, b):
         return Agreement(DIFFERENT, f"only one run has some values of {', '.join(gaps)}")
-    part = "" if whole and a.sizes == sizes and not gaps else "in what both runs have"
+    same_cells = a.sizes == first.sizes == second.sizes
+    is_whole = same_cells and set(a.variables) == set(b.variables) and not gaps
+    part = "" if is_whole else "in what both runs have"
 
-    tests = [_rounding(name, a, b) for name in names]
-    if not any(_differ(test.a, test.b) for test in tests):
+    if not any(_differ(a[name], b[name]) for name in names):
         return Agreement(IDENTICAL, part)
+    tests = [_rounding(name, a, b) for name in names]
     if not any(test.failure for test in tests):
         return Agreement(ROUNDED, part)
-    if "seed" in mine and not same_draws:
-        tests = [test for test in tests if "exact" in test.name or test.name in FIXED]
+
+    is_simulated = "seed" in _settings(a)
+    if is_simulated and not _made_alike(a, b, apart_from=EXTENT):
+        # The draws differ, so only exact values must still agree up to rounding.
+        tests = [test for test in tests if _is_exact(test.name)]
         if "batch_mean" not in names:
             tests += _by_errors(names, a, b)
         elif exact is None:
             return Agreement(APART, "the exact values are missing")
         else:
             tests += _by_batches(a, b, exact)
-    if failures := [failure for test in tests if (failure := test.failure)]:
+    failures = [test.failure for test in tests if test.failure]
+    if failures:
         return Agreement(DIFFERENT, "; ".join(failures[:3]))
-    return Agreement(CONSISTENT, f"within Monte Carlo error, {part}".strip(", "))
+    detail = f"within Monte Carlo error, {part}" if part else "within Monte Carlo error"
+    return Agreement(CONSISTENT, detail)

@@ -12,8 +12,11 @@ from effdf.study.audit.outcome import Outcome
 from effdf.study.cubes import StoreError
 
 KEYS = {"passed": bool, "verdicts": dict, "settings": dict, "versions": dict, "files": dict}
+IN_CUBES = ("seed", "replicates", "draws", "weight_ratios")  # settings that cubes record as given
 TABLE1 = "tables/table1_optimal_constant.csv"
 ESSENTIAL = ("verdicts.csv", TABLE1, "checks/simulation.csv", "cubes/moments.zarr", "report.html")
+CLAIMS = "claims.csv"
+WEIGHTED = (CLAIMS, "checks/weighted.csv", "cubes/weighted.zarr")  # earlier releases lack these
 
 
 class Folder(NamedTuple):
@@ -52,11 +55,13 @@ def _summary(results: Path) -> dict[str, Any]:
 
 def _changes(results: Path, summary: dict[str, Any]) -> Iterator[str]:
     files = summary["files"]
-    needed = [*ESSENTIAL, *(["summary.txt"] if summary["passed"] else [])]
+    needed = list(ESSENTIAL)
+    if summary["passed"]:
+        needed.append("summary.txt")
+    if "weight_ratios" in summary["settings"]:
+        needed += WEIGHTED
     yield from (f"summary.json does not list {name}" for name in needed if name not in files)
-    settings = {
-        k: v for k, v in summary["settings"].items() if k in ("seed", "replicates", "draws")
-    }
+    settings = {key: value for key, value in summary["settings"].items() if key in IN_CUBES}
     for name, expected in files.items():
         if not (results / name).exists():
             yield f"{name} is missing"
@@ -75,7 +80,8 @@ def _changes(results: Path, summary: dict[str, Any]) -> Iterator[str]:
 def _conclusions(results: Path, summary: dict[str, Any]) -> Iterator[str]:
     """summary.json has no checksum of its own, so its conclusion is drawn again."""
     checks = [results / name for name in summary["files"] if name.startswith("checks/")]
-    found = Outcome.read(results / "verdicts.csv", checks, results / TABLE1).findings()
+    claims = results / CLAIMS if CLAIMS in summary["files"] else None
+    found = Outcome.read(results / "verdicts.csv", checks, results / TABLE1, claims).findings()
     yield from (f"the run failed its checks. {problem}" for problem in found.pop("problems"))
     for key, value in found.items():
         if summary.get(key) != value:

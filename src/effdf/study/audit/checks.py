@@ -110,3 +110,19 @@ def checked_coverage(coverage: xr.Dataset) -> dict[str, Any]:
     """Give the cube of the coverage study, and a table of its checks."""
     pairs = check_exact_coverage(coverage, "coverage with two components")
     return {"coverage": coverage, "checks": pd.DataFrame([check_coverage(coverage), pairs])}
+
+
+def check_weighted(cube: xr.Dataset) -> dict[str, Any]:
+    """Compare each simulated mean df with the exact one, with a tolerance as in `check_moments`."""
+    count = cube["exact_df"].size
+    true_variance = cube["exact_sd"] ** 2 + QUADRATURE_ERROR * cube["exact_df"] ** 2
+    error = np.maximum(cube["mcse"], np.sqrt(true_variance / cube["replicates"]))
+    name = "mean df in each cell of the weighted designs"
+    return evidence(name, count, cube["mean_df"], cube["exact_df"], _limit(count) * error)
+
+
+def checked_weighted(simulated: xr.Dataset, exact: xr.Dataset) -> dict[str, Any]:
+    """Join the simulated and the exact weighted means, and check that they agree."""
+    cube = xr.merge([exact, simulated], join="exact", compat="identical")
+    cube.attrs = {"description": "The four estimators under unequal weights"}
+    return {"weighted": cube, "checks": pd.DataFrame([check_weighted(cube)])}

@@ -8,6 +8,15 @@ from typing import Any, NamedTuple, Self
 
 Rows = list[dict[str, str]]
 
+# The verdicts on a claim, in the order in which the report shows them.
+HOLDS, PARTLY, FAILS, UNDECIDED = "holds", "partly", "fails", "undecided"
+WORDS = {
+    HOLDS: ("holds", "hold"),
+    PARTLY: ("holds in part", "hold in part"),
+    FAILS: ("fails", "fail"),
+    UNDECIDED: ("is undecided in this run", "are undecided in this run"),
+}
+
 
 def _rows(*paths: Path) -> Rows:
     texts = (path.read_text(encoding="utf-8") for path in paths)
@@ -18,11 +27,14 @@ class Outcome(NamedTuple):
     verdicts: Rows  # on the published numbers
     checks: Rows  # of our own simulations
     largest: dict[str, str]  # the row of Table 1 for the largest bound
+    claims: Rows  # none in the results of a release that did not test them
 
     @classmethod
-    def read(cls, verdicts: Path, checks: Iterable[Path], table1: Path) -> Self:
+    def read(
+        cls, verdicts: Path, checks: Iterable[Path], table1: Path, claims: Path | None
+    ) -> Self:
         largest = max(_rows(table1), key=lambda row: int(row["cells"]))
-        return cls(_rows(verdicts), _rows(*checks), largest)
+        return cls(_rows(verdicts), _rows(*checks), largest, _rows(claims) if claims else [])
 
     def problems(self) -> list[str]:
         """List the reasons why the run must not be trusted. A run without any has passed."""
@@ -45,16 +57,32 @@ class Outcome(NamedTuple):
         found = Counter(row["verdict"] for row in self.verdicts)
         return {verdict: found[verdict] for verdict in ("reproduced", "differs", "not_run")}
 
+    def claim_counts(self) -> dict[str, int]:
+        found = Counter(row["verdict"] for row in self.claims)
+        return {verdict: found[verdict] for verdict in WORDS}
+
+    def claims_in_words(self) -> str:
+        """Count the verdicts, as in "6 hold, 1 holds in part, 2 fail"."""
+        phrases = []
+        for verdict, count in self.claim_counts().items():
+            one, many = WORDS[verdict]
+            if count:
+                phrases.append(f"{count} {one if count == 1 else many}")
+        return ", ".join(phrases)
+
     def findings(self) -> dict[str, Any]:
         """Give the conclusion as JSON values."""
         row, optima = self.largest, ("c_opt", "c_opt_mcse", "c_opt_exact")
-        return {
+        found: dict[str, Any] = {
             "passed": not self.problems(),
             "problems": self.problems(),
             "verdicts": self.counts(),
             **{name: float(row[name]) if row[name] else None for name in optima},
             "c_opt_bound": [int(row["K_max"]), int(row["nu_max"])],
         }
+        if self.claims:
+            found["claims"] = {row["claim"]: row["verdict"] for row in self.claims}
+        return found
 
     def optimum(self) -> str:
         """State C_opt at the largest bound."""
@@ -71,4 +99,5 @@ class Outcome(NamedTuple):
             f"Of {len(self.verdicts)} published numbers: {found['reproduced']} reproduced, "
             f"{found['differs']} differ for known reasons, {found['not_run']} not run.\n"
             f"{self.optimum()}\n"
+            f"Of {len(self.claims)} claims: {self.claims_in_words()}.\n"
         )

@@ -1,0 +1,66 @@
+"""The table of the weighted designs."""
+
+import pandas as pd
+import xarray as xr
+
+from effdf.render.table import Cells, ResultTable, number
+from effdf.study.weighted.comparison import FAR_OFF, of_method, x2
+from effdf.study.weighted.designs import GRID
+
+ROWS = ["pattern", "dfs", "ratio"]
+HEAVY = {"half": "Half", "one": "One"}
+MORE_DF = {"equal": "Neither", "light_more": "Light", "heavy_more": "Heavy"}
+
+
+def _data(compared: xr.Dataset, x2_by_method: xr.DataArray) -> pd.DataFrame:
+    columns = {f"x2_{m}": of_method(x2_by_method, m) for m in x2_by_method["method"].values}
+    for method in compared["method"].values[1:]:
+        columns[f"nearer_{method}"] = of_method(compared["nearer_exact"], method)
+    columns |= {
+        "c_opt": compared["c_opt_exact"],
+        "min_x2": compared["min_x2_exact"],
+        "far_off": compared["far_off_exact"],
+        "far_off_note_rate": compared["far_off_note_rate"],
+    }
+    return xr.Dataset(columns).to_dataframe(ROWS).reset_index()
+
+
+def weighted_table(
+    weighted: xr.Dataset, compared: xr.Dataset, own: xr.Dataset | None = None
+) -> ResultTable:
+    """One row for each design. A user's estimators each add a column of X²."""
+    x2_by_method = compared["x2_exact"]
+    caption = (
+        "These designs are ours, and not the author's. Half of the components, or one, are heavy: "
+        "they have the weight Ratio, and the others 1. Those named under More df have 5ν df, and "
+        "the others ν. Each method's column has its exact X² over the "
+        f"{weighted[GRID[0]].size * weighted[GRID[1]].size} cells of Tables 2 to 5, and C_opt is "
+        "the constant that makes it smallest. Nearer counts the cells in which the mean of matched "
+        "is nearer the true df than Satterthwaite's, and Far off those in which it is over "
+        f"{FAR_OFF:.0%} too high. Note is the percentage of the samples of those last cells whose "
+        "result warns of a short interval."
+    )
+    if own is not None:
+        theirs = x2(own["mean_df"], weighted["true_df"])
+        x2_by_method = xr.concat([x2_by_method, theirs], "method")
+        caption += " The X² of your estimators come from simulated means."
+    data, methods = _data(compared, x2_by_method), x2_by_method["method"].values.tolist()
+    rows = []
+    for (pattern, dfs), designs in data.groupby(["pattern", "dfs"], sort=False):
+        labels = [HEAVY[pattern], MORE_DF[dfs]]
+        for row in designs.to_dict("records"):
+            rows.append(
+                [
+                    *labels,
+                    f"{row['ratio']:g}",
+                    *(number(row[f"x2_{method}"], 3) for method in methods),
+                    number(row["c_opt"], 2),
+                    str(row["nearer_matched"]),
+                    str(row["far_off"]),
+                    number(100 * row["far_off_note_rate"], 0),
+                ]
+            )
+            labels = ["", ""]
+    header = ["Heavy", "More df", "Ratio", *methods, "C_opt", "Nearer", "Far off", "Note"]
+    title = "The estimators under unequal weights"
+    return ResultTable("weighted", title, caption, data, Cells(header, rows, labels=2))

@@ -1,0 +1,54 @@
+# Your own estimators in the weighted designs, if the setting `estimators` names any.
+
+OWN_WEIGHTED = declare_simulation(
+    "simulate_own_weighted",
+    "study.weighted.own:simulate_own_weighted",
+    SETTINGS.weighted | ESTIMATORS,
+    draws=SETTINGS.replicates
+    * draws_per_replicate(SETTINGS.weight_ratios, len(SETTINGS.estimators)),
+)
+
+
+rule simulate_own_weighted:
+    """Measure their mean df in each design, on the draws of the built-in methods."""
+    input:
+        shards=OWN_WEIGHTED.shards,
+    output:
+        store=kept(OWN_WEIGHTED, "own_weighted"),
+    log:
+        "results/logs/simulate_own_weighted.log",
+    benchmark:
+        "results/benchmarks/simulate_own_weighted.tsv"
+    priority: 2
+    conda:
+        ENVIRONMENT
+    threads: OWN_WEIGHTED.threads
+    resources:
+        **OWN_WEIGHTED.resources,
+    params:
+        job=OWN_WEIGHTED.job,
+    shell:
+        "{params.job} &> {log:q}"
+
+
+rule own_weighted:
+    """Put that cube among the results."""
+    input:
+        if_stale("own_weighted"),
+        own_weighted=rules.simulate_own_weighted.output.store,
+        weighted=rules.weighted.output.weighted,
+    output:
+        own_weighted=cube("own_weighted"),
+    log:
+        "results/logs/own_weighted.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        job=declare_job(
+            "own_weighted",
+            "study.weighted.own:on_the_same_draws",
+            key_includes=[OWN_WEIGHTED.folder],
+        ),
+    shell:
+        "{params.job} &> {log:q}"
