@@ -278,7 +278,7 @@ def test_the_papers_own_results_do_not_wait_for_the_weighted_study(planned):
         ("render/coverage/figure.py", {"render_coverage", *AFTER}),
         ("render/weighted/figure.py", {"render_weighted", *AFTER}),
         ("study/paper/polynomial.py", {"fit", *SHOWN}),
-        ("pipeline/cluster.py", set()),
+        ("pipeline/tasks/cluster.py", set()),
     ],
 )
 def test_edited_code_reruns_only_its_stage(planned, project, module, rules):

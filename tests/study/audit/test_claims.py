@@ -9,7 +9,7 @@ from effdf.study.audit.claims.table import claims
 from effdf.study.paper.comparison import comparison
 from effdf.study.paper.plan import Plan, axes
 from effdf.study.paper.quadrature import exact_grid
-from effdf.study.weighted.comparison import with_plain_mean
+from effdf.study.weighted.accuracy import with_plain_mean
 
 
 def growth(*c_opt):

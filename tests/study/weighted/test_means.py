@@ -12,6 +12,7 @@ from effdf.pipeline.verify.agreement import agreement
 from effdf.study.audit.checks import check_weighted
 from effdf.study.paper.plan import TABLE_K, TABLE_NU
 from effdf.study.paper.quadrature import exact_grid
+from effdf.study.simulation import shard_cube
 from effdf.study.weighted.designs import DESIGN, GRID
 from effdf.study.weighted.kernel import variances
 from effdf.study.weighted.means import simulate_weighted
@@ -103,6 +104,12 @@ def test_the_kernel_gives_what_the_library_gives_on_its_draws(weighted, cell):
 def test_a_ratios_values_do_not_depend_on_the_others(weighted):
     alone = simulate_weighted(1, 1000, [4.0]).run()
     xr.testing.assert_equal(alone["mean_df"], weighted["mean_df"].sel(ratio=[4]))
+
+
+def test_shards_give_the_same_bits():
+    simulation = simulate_weighted(1, 2501, [4.0])
+    shards = [shard_cube(simulation.add_up(spans)) for spans in simulation.shards(3)]
+    xr.testing.assert_equal(simulation.join(shards, "simulate_weighted"), simulation.run())
 
 
 def test_the_check_passes_a_sound_simulation_of_any_size(weighted, largest_ratio):

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from effdf.study.audit.checks import ALPHA, batch_limit, replicate_sd
+from effdf.study.audit.checks import ALPHA, batch_limit, position_of_largest, replicate_sd
 from effdf.study.paper.kernel import BATCHES
 
 ROUNDING = 1e-6  # relative; minimisation turns an error in the last digit into one of 1e-7
@@ -42,7 +42,7 @@ class _Test(NamedTuple):
         used = (abs(a - b) / allowed).fillna(0)
         if not (used > 1).any():
             return ""
-        at = dict(zip(used.dims, np.unravel_index(used.values.argmax(), used.shape), strict=True))
+        at = position_of_largest(used)
         where = ", ".join(f"{dim}={used[dim][i].item()!r}" for dim, i in at.items())
         values = f"{float(a[at]):.9g} against {float(b[at]):.9g}"
         text = f"{values}, where {float(tolerance[at]):.2g} is allowed"

@@ -1,7 +1,6 @@
 """All that `effdf verify` finds, about one run or two."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -16,15 +15,21 @@ EXACT = "cubes/exact.zarr"
 
 
 def _cube(folder: Folder, name: str) -> xr.Dataset | None:
-    with suppress(StoreError):
-        return cubes.load(folder.path / name) if name in folder.cubes else None
-    return None
+    """Load a cube, unless the run lacks it or it is damaged."""
+    if name not in folder.cubes:
+        return None
+    try:
+        return cubes.load(folder.path / name)
+    except StoreError:
+        return None
 
 
 def _compare(first: Folder, second: Folder, name: str) -> Agreement:
     a, b = _cube(first, name), _cube(second, name)
     if a is None or b is None:
-        return Agreement(APART, f"{(first if a is None else second).path} has no sound copy")
+        lacking = first if a is None else second
+        fault = "has no sound copy" if name in lacking.cubes else "has no such cube"
+        return Agreement(APART, f"{lacking.path} {fault}")
     return agreement(a, b, _cube(first, EXACT))
 
 

@@ -18,11 +18,13 @@ def fit_table(cube: xr.Dataset) -> ResultTable:
         [str(label), *(number(value, 2) for value in values)]
         for label, values in zip(labels, [*percent.values, percent.max("kind").values], strict=True)
     ]
-    excess = (100 * float(cube[name]) for name in ("excess_error", "excess_error_mcse"))
+    excess = with_error(
+        100 * float(cube["excess_error"]), 100 * float(cube["excess_error_mcse"]), 2
+    )
     caption = (
         "The largest distance of coverage from 95%, in points, among the designs of the fit. It is "
         f"least at c = {with_error(fitted, float(cube['fitted_constant_mcse']), 2)}, and "
-        f"{with_error(next(excess), next(excess), 2)} points larger at the library's {library:g}."
+        f"{excess} points larger at the library's {library:g}."
     )
     data = errors.to_dataframe(["kind", "constant"]).reset_index()
     return ResultTable(

@@ -25,7 +25,7 @@ def _optima(fit: xr.Dataset, criterion: str, bounds: Bounds) -> pd.DataFrame:
 
 
 def _optima_cells(data: pd.DataFrame, paper: pd.DataFrame | None = None) -> Cells:
-    rows = data.itertuples()
+    """With `paper`, each published column goes before the first of ours on the same quantity."""
     ours = pd.DataFrame(
         {
             "K_max, ν_max": f"({row.K_max}, {row.nu_max})",
@@ -39,7 +39,7 @@ def _optima_cells(data: pd.DataFrame, paper: pd.DataFrame | None = None) -> Cell
             "Min X², simulated": with_error(row.min_x2, row.min_x2_mcse, 4),
             "Min X², exact": number(row.min_x2_exact, 4),
         }
-        for row in rows
+        for row in data.itertuples()
     )
     if paper is not None:
         printed = data[["K_max", "nu_max"]].merge(paper, how="left").fillna(MISSING)
@@ -56,9 +56,9 @@ def table1(fit: xr.Dataset, bounds: Bounds) -> ResultTable:
         "Each squared deviation is divided by (K ν)², which is the criterion that the paper's "
         f"table follows. The cells are K = 2 to K_max by ν = 1 to ν_max. {NOISE}"
     )
-    cells = _optima_cells(data), _optima_cells(data, published.table1())
+    cells, detail = _optima_cells(data), _optima_cells(data, published.table1())
     return ResultTable(
-        "table1_optimal_constant", "Table 1. The optimal constant", caption, data, *cells
+        "table1_optimal_constant", "Table 1. The optimal constant", caption, data, cells, detail
     )
 
 

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from effdf.components import Floats
 from effdf.render.style import WIDTH, Drawing
-from effdf.study.weighted.comparison import gain, of_method
+from effdf.study.weighted.accuracy import gain, of_method
 
 HEAVY = {"half": "Half are heavy", "one": "One is heavy"}
 DFS = {"equal": "equal df", "light_more": "light have 5ν", "heavy_more": "heavy have 5ν"}

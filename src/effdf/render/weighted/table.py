@@ -4,7 +4,7 @@ import pandas as pd
 import xarray as xr
 
 from effdf.render.table import Cells, ResultTable, number
-from effdf.study.weighted.comparison import FAR_OFF, of_method, x2
+from effdf.study.weighted.accuracy import FAR_OFF, of_method, x2
 from effdf.study.weighted.designs import GRID
 
 ROWS = ["pattern", "dfs", "ratio"]

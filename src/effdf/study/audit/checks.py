@@ -4,6 +4,7 @@ Each check has a false-alarm rate of about `ALPHA` over all its comparisons, by 
 docs/theory/method.md explains why that holds for skewed quantities and few replicates.
 """
 
+from collections.abc import Hashable
 from statistics import NormalDist
 from typing import Any
 
@@ -15,8 +16,14 @@ from scipy.special import stdtrit
 from effdf.study.paper.kernel import BATCHES, harmonic_mean
 
 ALPHA = 1e-5
-QUADRATURE_ERROR = 1e-11  # generous bound on the relative error of E[R] and E[R²]
+QUADRATURE_ERROR = 1e-11  # generous bound on the relative error of an exact mean or mean square
 COVERAGE_ERROR = 1e-5  # bound on the error of an exact coverage
+
+
+def position_of_largest(values: xr.DataArray) -> dict[Hashable, Any]:
+    """Give the index of the largest value along each dimension."""
+    indices = np.unravel_index(values.values.argmax(), values.shape)
+    return dict(zip(values.dims, indices, strict=True))
 
 
 def evidence(
@@ -24,9 +31,7 @@ def evidence(
 ) -> dict[str, Any]:
     """Make a check's row, which shows the worst of its `count` comparisons. A NaN fails."""
     used = abs(simulated - exact) / tolerance
-    where = dict(
-        zip(used.dims, np.unravel_index(used.fillna(-1).values.argmax(), used.shape), strict=True)
-    )
+    where = position_of_largest(used.fillna(-1))
     worst = xr.Dataset({"simulated": simulated, "exact": exact, "tolerance": tolerance}).isel(where)
     return {
         "check": name,

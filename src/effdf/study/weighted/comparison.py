@@ -1,4 +1,4 @@
-"""The estimators compared in each weighted design, by the paper's yardstick: the mean df."""
+"""The estimators compared in each weighted design, and the constant that is best there."""
 
 import numpy as np
 import xarray as xr
@@ -7,10 +7,10 @@ from scipy.optimize import minimize_scalar
 from effdf.components import Floats
 from effdf.estimators import METHODS
 from effdf.study.labels import labelled
-from effdf.study.weighted.designs import AXES, DESIGN, GRID, factors, over_cells, true_components
+from effdf.study.weighted.accuracy import FAR_OFF, gain, of_method, relative_bias, unadjusted, x2
+from effdf.study.weighted.designs import AXES, DESIGN, GRID
 
 CONSTANTS = np.append(0, np.geomspace(0.1, 10_000, 101))  # the best of these is then refined
-FAR_OFF = 0.25  # 4 df taken for 5 shorten a 95% interval by 7%
 DESCRIPTIONS = {
     **AXES,
     "x2_exact": "X² under the relative criterion, from the exact means",
@@ -20,40 +20,6 @@ DESCRIPTIONS = {
     "far_off_exact": "cells in which the exact mean of matched is over 25% above the true df",
     "far_off_note_rate": "share of the samples of those cells whose result carries the note",
 }
-
-
-def of_method(values: xr.DataArray, method: str) -> xr.DataArray:
-    return values.sel({"method": method}, drop=True)
-
-
-def relative_bias(weighted: xr.Dataset) -> xr.DataArray:
-    return weighted["exact_df"] / weighted["true_df"] - 1
-
-
-def x2(mean_df: xr.DataArray, true_df: xr.DataArray) -> xr.DataArray:
-    """X² of each design under the relative criterion, which the paper's tables follow."""
-    return ((mean_df / true_df - 1) ** 2).sum(GRID, skipna=False)
-
-
-def gain(weighted: xr.Dataset) -> xr.DataArray:
-    """How much smaller each method's absolute relative bias is than Satterthwaite's."""
-    error = abs(relative_bias(weighted))
-    return (of_method(error, "satterthwaite") - error).transpose(*error.dims)
-
-
-def _mean_q(weighted: xr.Dataset) -> tuple[xr.DataArray, xr.DataArray]:
-    """Undo the adjustment. Give the exact mean of Q, and the weighted mean df ν̄."""
-    Q = of_method(weighted["exact_df"] / factors(weighted), "matched")
-    return Q, over_cells(true_components(weighted).mean_df, weighted)
-
-
-def with_plain_mean(weighted: xr.Dataset) -> xr.DataArray:
-    """Give the exact mean of `matched` if ν̄ were the plain mean of the components' df."""
-    parts, matched = true_components(weighted), METHODS["matched"]
-    plain = over_cells(parts.counted_dfs.sum(axis=-1) / parts.K, weighted)
-    Q, _ = _mean_q(weighted)
-    mean_df: xr.DataArray = matched.adjust(Q, Q["K"], plain, matched.constant)
-    return mean_df
 
 
 def _optimum(relative_Q: Floats, mean_df: Floats, K: Floats) -> tuple[float, float]:
@@ -72,7 +38,7 @@ def _optimum(relative_Q: Floats, mean_df: Floats, K: Floats) -> tuple[float, flo
 
 def compare_weighted(weighted: xr.Dataset) -> xr.Dataset:
     """Give each estimator's X² in each design, and the constant that would be best there."""
-    Q, mean_df = _mean_q(weighted)
+    Q, mean_df = unadjusted(weighted)
     c_opt, min_x2 = xr.apply_ufunc(
         _optimum,
         Q / weighted["true_df"],

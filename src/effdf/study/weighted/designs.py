@@ -55,15 +55,15 @@ def true_components(axes: Any) -> Components:
 
     Each cell is filled up to the largest K with components of weight 0, which no method counts.
     """
-    values = [np.asarray(axes[name]).tolist() for name in (*DESIGN, *GRID)]
-    shape = (*map(len, values), max(TABLE_K))
+    patterns, ratios, all_dfs, Ks, nus = (np.asarray(axes[name]) for name in (*DESIGN, *GRID))
+    shape = (len(patterns), len(ratios), len(all_dfs), len(Ks), len(nus), max(TABLE_K))
     weights, component_dfs = np.zeros(shape), np.ones(shape)
-    for at, (pattern, ratio, dfs, K, nu) in zip(
-        np.ndindex(shape[:-1]), product(*values), strict=True
-    ):
+    indexed = product(enumerate(patterns), enumerate(all_dfs), enumerate(Ks), enumerate(nus))
+    for (i, pattern), (j, dfs), (k, K), (n, nu) in indexed:
         heavy, light = groups(pattern, dfs, K, nu)
-        weights[at][:K] = np.repeat([ratio, 1], [heavy.size, light.size])
-        component_dfs[at][:K] = np.repeat([heavy.df, light.df], [heavy.size, light.size])
+        cell_weights, cell_dfs = weights[i, :, j, k, n], component_dfs[i, :, j, k, n]  # by ratio
+        cell_weights[:, :K], cell_dfs[:, :K] = 1, light.df
+        cell_weights[:, : heavy.size], cell_dfs[:, : heavy.size] = ratios[:, None], heavy.df
     return Components(np.ones(shape), component_dfs, weights)
 
 

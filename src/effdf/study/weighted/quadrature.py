@@ -15,7 +15,16 @@ import xarray as xr
 from effdf.components import Floats
 from effdf.exact import STEP, _integrate, _tilted
 from effdf.study.labels import labelled
-from effdf.study.weighted.designs import AXES, SHIFTS, by_method, coordinates, groups, true_df
+from effdf.study.paper.plan import TABLE_K
+from effdf.study.weighted.designs import (
+    AXES,
+    DESIGN,
+    SHIFTS,
+    by_method,
+    coordinates,
+    groups,
+    true_df,
+)
 
 # Wide enough for 12 digits in every cell, at any ratio that the settings allow.
 LOG_T = np.arange(-40, 64, STEP)
@@ -41,29 +50,32 @@ def _cumulants(weight: float, df: int, shift: int) -> Floats:
     return np.array([logs[0], m1, m2 - m1**2, third, fourth])
 
 
-def _moments(
-    shift: int, pattern: str, ratio: float, dfs: str, K: int, nu: int
-) -> tuple[float, float]:
-    """Give the mean and the standard deviation of (Σ a_k)² / Σ (a_k² / (ν_k + shift)) in a cell."""
-    heavy, light = groups(pattern, dfs, K, nu)
-    log_phi, k1, k2, k3, k4 = (  # cumulants add over independent components
-        heavy.size * _cumulants(ratio, heavy.df, shift)
-        + light.size * _cumulants(1.0, light.df, shift)
-    )
+def _moments(shift: int, pattern: str, ratio: float, dfs: str, nu: int) -> Floats:
+    """Give the mean and the standard deviation of (Σ a_k)² / Σ (a_k² / (ν_k + shift)) at each K."""
+    totals = []
+    for K in TABLE_K:
+        heavy, light = groups(pattern, dfs, K, nu)
+        totals.append(  # cumulants add over independent components
+            heavy.size * _cumulants(ratio, heavy.df, shift)
+            + light.size * _cumulants(1.0, light.df, shift)
+        )
+    log_phi, k1, k2, k3, k4 = np.stack(totals, axis=1)
     phi, k1_squared = np.exp(log_phi), k1**2
     mean = _integrate(phi * (k2 + k1_squared))
     square = _integrate(phi * (k4 + 4 * k3 * k1 + 3 * k2**2 + (6 * k2 + k1_squared) * k1_squared))
-    return mean, np.sqrt(max(square - mean**2, 0))
+    return np.array([mean, np.sqrt((square - mean**2).clip(0))])
 
 
 def exact_weighted(weight_ratios: Sequence[float]) -> xr.Dataset:
     """Compute the true df of every cell, and the exact moments of the paper's four estimators."""
     axes = coordinates(weight_ratios)
-    shape = [len(values) for values in axes.values()]
     means, sds = {}, {}
     for shift in SHIFTS:
-        moments = np.transpose([_moments(shift, *cell) for cell in product(*axes.values())])
-        means[shift], sds[shift] = moments.reshape(2, *shape)
+        moments = np.empty((2, *map(len, axes.values())))
+        indexed = product(*(enumerate(axes[name]) for name in (*DESIGN, "nu")))
+        for (i, pattern), (r, ratio), (j, dfs), (n, nu) in indexed:
+            moments[:, i, r, j, :, n] = _moments(shift, pattern, ratio, dfs, nu)
+        means[shift], sds[shift] = moments
     cube = xr.Dataset(
         {
             "true_df": true_df(axes),

@@ -8,7 +8,7 @@ from effdf.estimators import METHODS
 from effdf.study.audit.claims.claim import Claim, count
 from effdf.study.paper.comparison import GRIDS, PAPER_METHODS
 from effdf.study.paper.plan import TABLE_K, TABLE_NU
-from effdf.study.weighted.comparison import of_method
+from effdf.study.weighted.accuracy import of_method
 
 FEW_DF = 5
 PAPERS_BOUND = 100  # the largest in Table 1

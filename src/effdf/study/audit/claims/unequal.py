@@ -5,7 +5,7 @@ import xarray as xr
 
 from effdf.study.audit.claims.claim import Claim, count
 from effdf.study.audit.claims.equal import table_x2
-from effdf.study.weighted.comparison import gain, of_method, with_plain_mean, x2
+from effdf.study.weighted.accuracy import gain, of_method, with_plain_mean, x2
 
 ONLY_EQUAL = "The setting weight_ratios has no ratio above 1."
 
