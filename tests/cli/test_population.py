@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 
 from effdf.cli.app import main
-from effdf.cli.population import APIPOP, _read
 from effdf.reading.source import Source
+from effdf.study.population.from_file import PopulationColumns, read_population
 from effdf.study.population.targets import targets
 
 RNG = np.random.default_rng(0)
@@ -42,6 +42,7 @@ def test_it_writes_its_tables_and_its_figure(run, tmp_path, capsys):
         "all",
         "'=kind=a",
     }  # a spreadsheet must not take it as a formula
+    assert cases.columns[-1] == "read_as"
     assert cases["plan"].nunique() == 8
     assert "working_model" in capsys.readouterr().out
     assert (tmp_path / "population" / "coverage.png").stat().st_size
@@ -65,7 +66,7 @@ def test_refusals(run, options, message):
 def test_apipop_has_the_cases_that_the_manual_describes(root, call, tmp_path):
     page = (root / "docs/theory/working-model.md").read_text("utf-8")
     call("bash", "-c", re.search("^Rscript .*", page, re.MULTILINE)[0], cwd=tmp_path)
-    population = _read(Source(str(tmp_path / "apipop.csv")), APIPOP)
+    population, _ = read_population(Source(str(tmp_path / "apipop.csv")), PopulationColumns())
     assert (len(population.sizes), population.sizes.sum()) == (757, 6194)
     means = [target for target in targets(population) if target.statistic == "mean"]
     assert len(means) == 20

@@ -9,6 +9,7 @@ import pytest
 from scipy import linalg
 
 from effdf import survey_mean, survey_regression, survey_share
+from effdf.keywords import as_flags
 from effdf.study.coverage.examples import VALUES, synthetic_survey
 
 RNG = np.random.default_rng(0)
@@ -27,7 +28,7 @@ def csv(data):
 
 
 def same(rows, result):
-    expected = result.to_frame().reset_index(drop=result.groups is None)
+    expected = result.to_frame().reset_index(drop=result.groups is None).assign(read_as="")
     tables = (table.drop(columns="value") for table in (pd.DataFrame(rows), expected))
     pd.testing.assert_frame_equal(*tables, check_dtype=False)
 
@@ -47,11 +48,13 @@ def same(rows, result):
         ),
         ("--method working_model --icc 0.5", survey_mean, {"method": "working_model", "icc": 0.5}),
         ("--predictors x --predictors sex", survey_regression, {"predictors": ["x", "sex"]}),
+        ("--where sex=boy --where x>-1", survey_mean, {"where": ["sex=boy", "x>-1"]}),
         ("--per-zone 1", survey_mean, {"per_zone": 1}),
     ],
 )
 def test_a_study_and_a_statistic(effdf, flags, statistic, options):
-    expected = statistic(DATA, VALUES, **{name: name for name in NAMES} | {"per_zone": 2} | options)
+    with as_flags():
+        expected = statistic(DATA, VALUES, **{n: n for n in NAMES} | {"per_zone": 2} | options)
     for data in (TIMSS, TIMSS.rename(columns=str.lower)):
         same(effdf(f"survey --study timss2019 --value ASMMAT {flags}", csv(data)).rows, expected)
 
@@ -60,7 +63,8 @@ def test_new_columns_come_last(effdf):
     header = effdf(f"survey {ZONES} --by sex", csv(DATA), form="csv").out.splitlines()[0]
     assert header == (
         "sex,n,estimate,se,df,ci_low,ci_high,statistic,pvalue,method,satterthwaite_df,reason,note,"
-        "design,replicates,plausible_values,design_df,df_estimated,working_df,interval,value"
+        "design,replicates,plausible_values,design_df,df_estimated,working_df,interval,value,"
+        "read_as"
     )
 
 
@@ -125,6 +129,12 @@ def test_real_files(effdf, assessment, file, flags, expected):
         (f"{ZONES} --predictors x,pv1", {}, "cannot be among its own predictors"),
         (f"{ZONES} --gap x", {"x": 1}, "two labels or more"),
         (f"{ZONES} --gap sex --by sex", {}, "different columns"),
+        (f"{ZONES} --per-zone 3", {}, "--per-zone is 3"),
+        (f"{ZONES} --fpc x", {}, "give --strata zone and --psu unit"),
+        (f"{ZONES} --where sx=boy", {}, "no column 'sx'. The header has 'zone', 'unit'"),
+        (f"{ZONES} --where sex=Boy", {}, "sex is never 'Boy': the column has boy, girl"),
+        (f"{ZONES} --where x>9", {}, "no record meets the condition 'x>9': the column runs from"),
+        (f"{ZONES} --where x>0&zone=1", {}, "repeat the option"),
         (ZONES, {"unit": DATA.index % 3}, "zone 1 has 3 units in unit"),
     ],
 )

@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from rich.cells import cell_len
 
-from effdf import UndefinedWarning, combine_variances, survey_mean, welch_test
+from effdf import SurveyDesign, UndefinedWarning, combine_variances, survey_mean, welch_test
 from effdf.inference.display import as_text
 
 LOPSIDED = ([0, 10, 20], np.linspace(0, 1, 30))
@@ -94,3 +94,18 @@ def test_every_table_fits_and_accounts_for_every_column(labels, levels, scale, m
     text = as_text(frame, "csv")
     assert max(map(cell_len, text.splitlines())) <= 100
     assert set(frame.columns) - {"reason", "note"} <= set(re.findall(r"\w+", text))
+
+
+def test_a_survey_shows_a_test_only_if_there_is_a_question_to_test():
+    data = {"y": [3, 5, 4, 8, 6, 4], "w": [1] * 6, "zone": [1, 1, 2, 2, 3, 3], "unit": [0, 1] * 3}
+    design = SurveyDesign(data | {"x": [0, 1, 1, 0, 1, 0]}, weight="w", strata="zone", psu="unit")
+    mean = design.mean("y")
+    assert repr(mean).splitlines()[1] == "n = 6, method = matched, value = y"
+    assert "pvalue" not in repr(mean) + mean._repr_html_()
+    assert {"pvalue", "design_df"} < set(mean.to_frame())
+    for result in (
+        design.mean("y", null=4),
+        design.mean("y", gap="x"),
+        design.regression("y", "x"),
+    ):
+        assert "pvalue" in repr(result)

@@ -8,6 +8,8 @@ import pytest
 
 from effdf import survey_mean, survey_regression, survey_share, survey_statistic
 
+pytestmark = pytest.mark.slow
+
 VALUES = ["pv1", "pv2", "pv3"]
 ZONES = {"replicates": None, "zone": "zone", "unit": "unit"}
 # name → the kind of survey, R's type, and the options that differ from the kind's own

@@ -12,6 +12,7 @@ SIMULATION = runpy.run_path(str(DOCS / "examples" / "survey_coverage.py"))
 RUNS, DOCUMENTED_RUNS = 500, 10_000
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SIMULATION["SURVEYS"])
 def test_coverage_of_a_gap(name):
     row = re.search(

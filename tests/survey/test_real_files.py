@@ -121,20 +121,21 @@ def test_the_result_says_what_was_done(run, file, values, expected):
 @pytest.mark.parametrize(
     ("file", "values", "options", "advice"),
     [
-        ("acs", "AGE", {"study": None, "weight": "PWGTP", "replicates": "PWGTP"}, "sdr"),
-        ("acs", "AGE", {"design": "bootstrap"}, "sdr"),
-        ("acs", "AGE", {"design": "brr", "fay": 0.5}, "sdr"),
-        ("recs", "TOTALDOL", {"fay": None}, "brr --fay 0.5"),
-        ("recs", "TOTALDOL", {"fay": 0.3, "by": "REGION"}, "brr --fay 0.5"),
-        ("pisa", "MATH", {"fay": 0.45}, "brr --fay 0.5"),
-        ("pisa", "MATH", {"design": "jk1"}, "brr --fay 0.5"),
+        ("acs", "AGE", {"study": None, "weight": "PWGTP", "replicates": "PWGTP"}, "'sdr'"),
+        ("acs", "AGE", {"design": "bootstrap"}, "'sdr'"),
+        ("acs", "AGE", {"design": "brr", "fay": 0.5}, "'sdr'"),
+        ("recs", "TOTALDOL", {"fay": None}, "'brr', fay=0.5"),
+        ("recs", "TOTALDOL", {"fay": 0.3, "by": "REGION"}, "'brr', fay=0.5"),
+        ("pisa", "MATH", {"fay": 0.45}, "'brr', fay=0.5"),
+        ("pisa", "MATH", {"design": "jk1"}, "'brr', fay=0.5"),
     ],
 )
 def test_a_refusal_names_the_design(run, file, values, options, advice):
-    with pytest.raises(EffdfError, match=f"--design {advice} "):
+    with pytest.raises(EffdfError, match=f"design={advice}"):
         run(file, values, **options)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::effdf.UndefinedWarning")
 @pytest.mark.parametrize(
     ("file", "values"), [("pisa", "PV1MATH"), ("acs", "AGE"), ("recs", "TOTALDOL")]

@@ -164,5 +164,5 @@ def test_a_gap_between_countries_of_different_designs(piaac):
 def test_some_of_the_plausible_values_get_a_note(survey, pattern, name):
     data, values = with_values(survey("jk2")[0].rename(columns=ICILS), pattern, 5)
     for some in (values[0], values[:3]):
-        assert f"give --value {name}." in survey_mean(data, some, study="icils").note
-    assert "--value" not in survey_mean(data, name, study="icils").note
+        assert f"give values='{name}'." in survey_mean(data, some, study="icils").note
+    assert "values=" not in survey_mean(data, name, study="icils").note

@@ -17,6 +17,7 @@ from effdf.inference.display import (
     with_groups,
     wrapped,
 )
+from effdf.inference.survey_display import as_asked
 from effdf.names import printable
 from effdf.render.escape import csv_field
 
@@ -55,34 +56,42 @@ def _json_text(text: str) -> str:
 
 def _json(results: pd.DataFrame) -> str:
     """As `json.dumps` with an indent of 2, which is slow on many groups."""
-    columns = [
-        [key + (cell.lower() if column.dtype == bool else cell) for cell in cells]
-        for name, column in results.items()
-        for key in [f"    {_json_text(name)}: "]
-        for cells in [_cells(column, _json_number, _json_text)]
-    ]
+    columns = []
+    for name, column in results.items():
+        cells = _cells(column, _json_number, _json_text)
+        if column.dtype == bool:
+            cells = [cell.lower() for cell in cells]
+        key = f"    {_json_text(name)}: "
+        columns.append([key + cell for cell in cells])
     rows = ("  {\n" + ",\n".join(fields) + "\n  }" for fields in zip(*columns, strict=True))
     return "[\n" + ",\n".join(rows) + "\n]"
 
 
 def _piped(results: pd.DataFrame) -> str:
-    """Every column, aligned, with reasons and notes as numbered remarks below."""
+    """Every column, aligned, but for the remarks and how the file was read, which are below."""
     columns = [
         Column(
             printable(name),
             _cells(values, "{:.6g}".format, printable),
             pd.api.types.is_numeric_dtype(values),
         )
-        for name, values in results.drop(columns=REMARKS).items()
+        for name, values in results.drop(columns=[*REMARKS, "read_as"], errors="ignore").items()
     ]
     marks, remarks = numbered_remarks(results)
+    for text in dict.fromkeys(results.get("read_as", [])):
+        if text:
+            remarks.append(f"read_as: {printable(text)}")
     return "\n".join([*aligned([*columns, marks]), "", *map(wrapped, remarks)]).rstrip()
 
 
-def show(results: pd.DataFrame, form: str) -> None:
-    """Print the results. A terminal gets a narrow table, and a pipe or a file every column."""
+def show(results: pd.DataFrame, form: str, tested: bool = False) -> None:
+    """Print the results. A terminal gets a narrow table, and a pipe or a file every column.
+
+    `tested` says that a test was asked for, which a survey's table might otherwise leave out.
+    """
     if form == "table" and sys.stdout.isatty():
-        text = as_text(results, elsewhere="--format csv")
+        shown, left_out = as_asked(results, tested)
+        text = f"{as_text(shown, elsewhere='--format csv')}\n{left_out}".rstrip()
     else:
         text = {"csv": _csv, "json": _json, "table": _piped}[form](with_groups(results))
     print(text, flush=True)  # the flush lets Typer see a closed pipe, on which it ends quietly

@@ -1,41 +1,26 @@
 """The command population."""
 
-import re
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
+from typing import Annotated, Any
 
 import typer
 
 from effdf.cli.help import OUTPUT
-from effdf.cli.options import Decimal, Encoding, File, KeepRows, Missing, Sheet, SkipRows, column
-from effdf.errors import EffdfError
+from effdf.cli.options import (
+    AsIs,
+    Decimal,
+    Encoding,
+    File,
+    KeepRows,
+    Missing,
+    Sheet,
+    SkipRows,
+    column,
+)
 from effdf.reading.source import Source, notify
 
-if TYPE_CHECKING:
-    from effdf.study.population.targets import Population
-
 RUN = "The run"
-TESTS = {">=": "ge", "<=": "le", "!=": "ne", "==": "eq", "=": "eq", ">": "gt", "<": "lt"}
-
-
-class PopulationColumns(NamedTuple):
-    cluster: str
-    order: str | None
-    values: list[str]
-    shares: list[str]
-    domains: list[str]
-    predictor: str | None
-
-
-APIPOP = PopulationColumns(
-    "dnum",
-    "cnum",
-    ["api00", "meals", "growth", "mobility"],
-    ["api00>=700"],
-    ["stype=H", "stype=M", "ell>40", "full<80"],
-    "ell",
-)
 
 
 def _count(least: int, text: str) -> Any:
@@ -68,6 +53,7 @@ def population(
     missing: Missing = None,
     skip_rows: SkipRows = None,
     keep_rows: KeepRows = None,
+    as_is: AsIs = False,
 ) -> None:
     """Measure how often survey intervals cover.
 
@@ -79,29 +65,17 @@ def population(
       effdf population apipop.csv --cores 2
       effdf population census.csv --cluster village --value income --domain 'age>=65' --draws 500
     """
-    from effdf.render.escape import csv_field
-    from effdf.render.population_figure import coverage_by_method
-    from effdf.render.style import Drawing
+    from effdf.render.population_files import write_trial
+    from effdf.study.population.from_file import PopulationColumns, read_population
     from effdf.study.population.trial import run_trial, summarise
 
-    named = PopulationColumns(
-        cluster or "", order, value or [], share or [], domain or [], predictor
-    )
-    if any(named) and not (named.cluster and (named.values or named.shares)):
-        raise EffdfError("give --cluster, and at least one --value or --share")
-    records = _read(
-        Source(file, encoding, decimal, sheet, missing, False, skip_rows, keep_rows),
-        named if any(named) else APIPOP,
-    )
+    reading = (encoding, decimal, sheet, missing, False, skip_rows, keep_rows)
+    columns = PopulationColumns(cluster, order, value or [], share or [], domain or [], predictor)
+    records, read_as = read_population(Source(file, *reading, as_is=as_is), columns)
     out.mkdir(parents=True, exist_ok=True)
     cases = run_trial(records, draws, seed, cores, _show_progress)
     summary = summarise(cases)
-    for name, table in {"cases": cases, "summary": summary}.items():
-        cells = table.map(lambda cell: csv_field(cell) if isinstance(cell, str) else str(cell))
-        lines = [table.columns, *cells.to_numpy()]
-        (out / f"{name}.csv").write_text("".join(",".join(x) + "\n" for x in lines), "utf-8")
-    drawing = Drawing("coverage", lambda: coverage_by_method(cases))
-    drawing.write([out / "coverage.png", out / "coverage.pdf"])
+    write_trial(cases.assign(read_as=read_as), summary.assign(read_as=read_as), out)
     shown = summary.to_string(
         index=False, float_format="{:.1f}".format, formatters={"width": "{:.2f}".format}
     )
@@ -112,60 +86,3 @@ def population(
 def _show_progress(share: float) -> None:
     if sys.stderr.isatty():
         print(f"Drawing samples: {share:.0%}" if share < 1 else " " * 24, end="\r", file=sys.stderr)
-
-
-def _condition(text: str) -> tuple[str, str, float | str]:
-    """A column, the name of the pandas method that tests it, and a number or a label."""
-    if not (found := re.fullmatch(rf"(.+?)({'|'.join(TESTS)})(.+)", text)):
-        raise EffdfError(f"{text!r} must be a condition, such as 'score>=700' or 'type=H'")
-    name, test, other = found[1].strip(), TESTS[found[2]], found[3].strip()
-    try:
-        return name, test, float(other)
-    except ValueError:
-        if test not in ("eq", "ne"):
-            raise EffdfError(f"in {text!r}, {found[2]} must be followed by a number") from None
-        return name, test, other
-
-
-def _read(source: Source, named: PopulationColumns) -> "Population":
-    from effdf.reading.cells.valid_ranges import FINITE
-    from effdf.reading.row_numbers import report_gaps
-    from effdf.reading.table import open_table
-    from effdf.study.population.targets import Population, targets
-
-    conditions = {text: _condition(text) for text in named.shares + named.domains}
-    numbers = [*named.values, *filter(None, [named.predictor])]
-    numbers += [name for name, _, other in conditions.values() if isinstance(other, float)]
-    keys = list(dict.fromkeys(filter(None, [named.order, named.cluster])))
-    labels = dict.fromkeys([*keys, *(name for name, _, _ in conditions.values())])
-    advice = "For any file but apipop, give --cluster and --value." if named is APIPOP else ""
-    with open_table(source, [*numbers, *labels], advice) as table:
-        records = table.read(
-            dict.fromkeys(numbers, FINITE), [n for n in labels if n not in numbers]
-        )
-    report_gaps(records[keys])
-    records = records.dropna(subset=keys).sort_values(keys, kind="stable")
-    # A cluster that lies under several labels of the order goes where it first appears.
-    cluster = records[named.cluster].factorize()[0]
-    records = records.iloc[cluster.argsort(kind="stable")]
-
-    def holds(text: str) -> Any:
-        name, test, other = conditions[text]
-        return (
-            getattr(records[name], test)(other)
-            .astype(float)
-            .where(records[name].notna())
-            .to_numpy()
-        )
-
-    found = Population(
-        records.groupby(named.cluster, observed=True, sort=False).size().to_numpy(),
-        {name: records[name].to_numpy() for name in named.values},
-        {text: holds(text) for text in named.shares},
-        {text: holds(text) for text in named.domains},
-        None if named.predictor is None else records[named.predictor].to_numpy(),
-    )
-    if named.predictor in named.values:
-        raise EffdfError("the predictor cannot be among the values")
-    list(targets(found))  # refuses an empty domain before any work is done
-    return found

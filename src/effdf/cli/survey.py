@@ -1,4 +1,4 @@
-"""The command survey: its options. `survey_run` reads the files and calls the library."""
+"""The command survey."""
 
 from typing import Annotated, Any, Literal
 
@@ -7,6 +7,7 @@ import typer
 from effdf.cli.help import METHOD
 from effdf.cli.options import (
     Alternative,
+    AsIs,
     Decimal,
     Encoding,
     Format,
@@ -18,6 +19,9 @@ from effdf.cli.options import (
     Sheet,
     SkipRows,
 )
+from effdf.errors import EffdfError
+from effdf.keywords import option
+from effdf.names import split
 from effdf.reading.source import Source
 
 ASKED, DESIGN, REPLICATES, SAMPLES = "What to estimate", "Design", "Replicates", "Samples"
@@ -34,7 +38,41 @@ def _switch(panel: str, flags: str, text: str) -> Any:
     return typer.Option(flags, help=text, rich_help_panel=panel)
 
 
+def _numbers(name: str, text: str) -> list[float]:
+    try:
+        return [float(word) for word in text.split(",")]
+    except ValueError:
+        raise EffdfError(
+            f"{option(name)} is {text!r}, but must be numbers between commas"
+        ) from None
+
+
+def _keywords(options: dict[str, Any]) -> dict[str, Any]:
+    """The options as the library takes them. An option that holds a list may be repeated."""
+    given = {name: value for name, value in options.items() if value is not None}
+    given["value"] = [split(text) for text in given.get("value", [])]
+    for name in given.keys() & {"by", "predictors", "categorical", "independent", "shares"}:
+        given[name] = split(",".join(given[name]))
+    for name in given.keys() & {"at_least", "link_error"}:
+        given[name] = _numbers(name, ",".join(given[name]))
+    if "scale" in given:
+        given["scale"] = _numbers("scale", given["scale"])
+    if "," in given.get("replicates", ""):
+        given["replicates"] = split(given["replicates"])
+    if "gap" in given:
+        given["gap"], *others = given["gap"]
+        if others:
+            raise EffdfError("--gap takes one column: run the command once for each")
+    if given.get("df", "design") != "design":
+        try:
+            given["df"] = float(given["df"])
+        except ValueError:
+            raise EffdfError(f"--df is {given['df']!r}, but must be a number or design") from None
+    return given
+
+
 def survey(
+    context: typer.Context,
     file: Annotated[
         Texts,
         typer.Argument(
@@ -65,6 +103,15 @@ def survey(
     categorical: Annotated[
         Texts, _option(ASKED, COLUMNS, "Predictors to take as categories, against the first.")
     ] = None,
+    where: Annotated[
+        Texts,
+        _option(
+            ASKED,
+            "CONDITION",
+            "A subpopulation, such as 'age>=65' or 'region!=north'. Repeat the option for "
+            "conditions that must all hold. The whole design is kept.",
+        ),
+    ] = None,
     by: Annotated[Texts, _option(ASKED, COLUMNS, "One result for each group.")] = None,
     gap: Annotated[
         Texts, _option(ASKED, "COL", "For each pair of its labels, the first minus the second.")
@@ -76,6 +123,14 @@ def survey(
     strata: Annotated[Text, _option(DESIGN, "COL", "The stratum.")] = None,
     psu: Annotated[
         Text, _option(DESIGN, "COL", "The primary sampling unit, within its stratum.")
+    ] = None,
+    fpc: Annotated[
+        Text,
+        _option(
+            DESIGN,
+            "COL",
+            "The number of PSUs in the stratum's population, or the fraction that was sampled.",
+        ),
     ] = None,
     lonely: Annotated[
         Literal["adjust", "certainty"] | None,
@@ -173,6 +228,7 @@ def survey(
     labels: Labels = False,
     skip_rows: SkipRows = None,
     keep_rows: KeepRows = None,
+    as_is: AsIs = False,
 ) -> None:
     """Means, gaps, shares and regressions from surveys.
 
@@ -184,10 +240,16 @@ def survey(
       effdf survey timss.sav --study timss2019 --value ASMMAT --gap ITSEX --method working_model
       effdf survey pisa.sav --study pisa2022 --value MATH --predictors ESCS --by CNT
       effdf survey own.csv --shares region --weight w --replicates rep --design bootstrap
+      effdf survey firms.csv --value sales --where 'staff>=50' --weight w --strata h --fpc N
     """
     options = dict(locals())
-    from effdf.cli import output, survey_run
+    from effdf.analyses.survey import analyse_survey
+    from effdf.cli import output
 
-    reading = (encoding, decimal, sheet, missing, labels, skip_rows, keep_rows)
-    sources = [Source(path, *reading) for path in file or ["-"]]
-    output.show(survey_run.results(sources, options), format)
+    reading = {name: options.pop(name) for name in Source._fields if name in options}
+    sources = [Source(path, **reading) for path in file or ["-"]]
+    for name in ("context", "file", "format"):
+        del options[name]
+    origin = context.get_parameter_source("null")
+    tested = origin is not None and origin.name != "DEFAULT"
+    output.show(analyse_survey(sources, **_keywords(options)), format, tested)

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from rich.cells import cell_len, chop_cells
 
+from effdf.inference.survey_display import as_asked
 from effdf.names import printable
 
 if TYPE_CHECKING:
@@ -107,7 +108,8 @@ def _arrange(results: "pd.DataFrame") -> Arrangement:
         elif name in ANSWER:
             numbers.append(column)
         elif len(set(column.cells)) == 1:
-            caption += [f"{column.name} = {column.cells[0]}"] if column.cells[0] else []
+            if column.cells[0]:
+                caption.append(f"{column.name} = {column.cells[0]}")
         elif name in ("value", "x", "y"):
             labels.append(column)
         else:
@@ -218,16 +220,16 @@ class Displayed:
 
     def _shown(self) -> tuple["pd.DataFrame", str, str]:
         """Return the rows to show, a title, and a sentence on the rows that are left out."""
-        frame = self.to_frame()
+        frame, left_out = as_asked(self.to_frame())
         title = f"{type(self).__name__} (confidence level 95%)"
         if len(frame) > 1 and frame.index.names == [None]:
             frame = frame.rename_axis("row")
         if len(frame) <= MAX_ROWS:
-            return frame, title, ""
+            return frame, title, left_out
         rest = frame.iloc[MAX_ROWS:]
         remarked = np.any(rest[REMARKS].to_numpy() != "", axis=1).sum()
         more = f"to_frame() has {len(rest):,} more rows, of which {remarked:,} have a remark."
-        return frame.iloc[:MAX_ROWS], title, more
+        return frame.iloc[:MAX_ROWS], title, f"{left_out} {more}".lstrip()
 
     def __repr__(self) -> str:
         frame, title, more = self._shown()

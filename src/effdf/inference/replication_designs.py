@@ -15,11 +15,15 @@ from numpy.typing import ArrayLike, NDArray
 from effdf.components import Components, Floats, Mask, as_floats, refuse
 from effdf.errors import EffdfError
 from effdf.inference.spread import magnitude
+from effdf.keywords import either
 
 Codes = NDArray[np.intp]
 
 DESIGNS = ("jk2", "jk1", "jkn", "brr", "sdr", "bootstrap")
 ROUNDING = 1e-14  # a deviation this small, relative to the estimate, is no deviation
+# Shares of the variance that lie in its components. Below the first they say nothing of its df,
+# and below the second the result says that they are only part of it.
+LEAST_EXPLAINED, WELL_EXPLAINED = 0.5, 0.9
 NO_VARIATION = "The replicates do not vary, so the sampling variance cannot be estimated."
 MISMATCH = "The strata carry under half of the variance of the replicates."
 PARTLY = "The strata carry under 90% of the variance of the replicates; the df are theirs."
@@ -56,18 +60,18 @@ class Sampling(NamedTuple):
 
     @property
     def reasons(self) -> Mapping[str, Any]:
-        return {NO_VARIATION: self.variance == 0, MISMATCH: self.explained < 0.5}
+        return {NO_VARIATION: self.variance == 0, MISMATCH: self.explained < LEAST_EXPLAINED}
 
     @property
     def notes(self) -> Mapping[str, Any]:
-        return {NOT_ESTIMATED: self.conventional, PARTLY: self.explained < 0.9}
+        return {NOT_ESTIMATED: self.conventional, PARTLY: self.explained < WELL_EXPLAINED}
 
     def or_conventional(self, design_df: int) -> "Sampling":
         """Where the components miss most of the variance, take it whole, with the design's df.
 
         A group in few strata must not get the design's df, so it is left without an answer.
         """
-        if not (missed := self.explained < 0.5).any():
+        if not (missed := self.explained < LEAST_EXPLAINED).any():
             return self
         own = self.parts.counted_dfs.sum(axis=-1)
         where = missed & ((own == 0) | (2 * own > design_df))
@@ -156,21 +160,27 @@ class Scheme:
 
 def check_design(design: str, fay: float | None, known: Sequence[str] = DESIGNS) -> None:
     if design not in known:
-        raise EffdfError(f"design is {design!r}, but must be one of {', '.join(known)}")
-    if fay is not None and design != "brr":
-        raise EffdfError(f"fay applies to the design brr, not to {design}")
-    if fay is not None and not (isinstance(fay, Real) and 0 <= fay < 1):
-        raise EffdfError(f"fay is {fay}, but must be at least 0 and less than 1")
+        name = either(python="design", command="--design")
+        raise EffdfError(f"{name} is {design!r}, but must be one of {', '.join(known)}")
+    if fay is None:
+        return
+    name = either(python="fay", command="--fay")
+    if design != "brr":
+        raise EffdfError(f"{name} applies to the design brr, not to {design}")
+    if not (isinstance(fay, Real) and 0 <= fay < 1):
+        raise EffdfError(f"{name} is {fay}, but must be at least 0 and less than 1")
 
 
 def as_scale(scale: ArrayLike, R: int) -> Floats:
     """A user's factors f_r: one for all replicates, or one for each."""
-    factors = as_floats("scale", scale)
+    name = either(python="scale", command="--scale")
+    factors = as_floats(name, scale)
     if factors.ndim > 1 or factors.size not in (1, R):
         raise EffdfError(
-            f"scale has {factors.size} values, but needs one, or one for each of the {R} replicates"
+            f"{name} has {factors.size} values, but needs one, or one for each of the {R} "
+            "replicates"
         )
-    refuse("scale", factors, ~((factors > 0) & np.isfinite(factors)), "positive and finite")
+    refuse(name, factors, ~((factors > 0) & np.isfinite(factors)), "positive and finite")
     return np.broadcast_to(factors, R)
 
 

@@ -69,7 +69,7 @@ class Result(Displayed):
         What was assumed, and whether the interval is likely to be too short; otherwise empty.
     groups, n : pandas.Index and ndarray, or None
         From the survey functions: the subgroups (and terms), and the number of records used for
-        each estimate.
+        each estimate. Elsewhere, `groups` has the labels of pandas or xarray input.
     gap : mapping or None
         For a gap: the labels ``x`` and ``y``, and their numbers of records ``n_x`` and ``n_y``.
     design, replicates, plausible_values, design_df, df_estimated
@@ -120,6 +120,8 @@ class Result(Displayed):
     def note(self) -> Any:
         if self.working_df is None:
             short = short_interval_notes(self.method, self.df, self.satterthwaite_df, self._stages)
+        elif self.interval == "korn_graubard":
+            short = {}  # this interval is cautious under every method
         else:
             short = working_model_notes(self.df, self.working_df)
         notes = {**self._notes, **short}
@@ -154,7 +156,8 @@ class Result(Displayed):
             **{name: getattr(self, name) for name in ("satterthwaite_df", "reason", "note")},
         }
         for fields, first in [(DESIGN_FIELDS, self.design), (SURVEY_FIELDS, self.value)]:
-            columns |= {} if first is None else {name: getattr(self, name) for name in fields}
+            if first is not None:
+                columns |= {name: getattr(self, name) for name in fields}
         if (self.alternative, self.null) != ("two-sided", 0):
             columns |= {"alternative": self.alternative, "null": self.null}
         shape = np.shape(self.df)

@@ -1,4 +1,4 @@
-"""Finding a survey's columns among the names in a table."""
+"""Finding a survey's columns among the names in a table, and reading their numbers."""
 
 import re
 from collections import Counter
@@ -9,30 +9,29 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from effdf.components import Mask
+from effdf.components import Floats, Mask, as_finite
 from effdf.errors import EffdfError
 from effdf.names import loose
+from effdf.survey.wording import brief, named
 
 Names = str | Sequence[str]
+
+SAS_ZERO = 16.0**-65  # about 5.4e-79, which pandas.read_sas gives for 0 in a transport file
 
 
 def as_names(given: Names | None) -> list[str]:
     return [] if given is None else [given] if isinstance(given, str) else list(given)
 
 
-def brief(names: Sequence[str]) -> str:
-    return ", ".join(names) if len(names) < 4 else f"{names[0]} to {names[-1]}"
+def with_true_zeros(numbers: Floats) -> Floats:
+    """Replace `SAS_ZERO` by 0, to the few digits that a text file may have kept of it."""
+    is_zero = (numbers > 0.999 * SAS_ZERO) & (numbers < 1.001 * SAS_ZERO)
+    return np.where(is_zero, 0, numbers) if is_zero.any() else numbers
 
 
-def label_text(label: Any) -> str:
-    """A whole number is written without a decimal point, even if it is stored as a float."""
-    return str(int(label) if isinstance(label, float) and label.is_integer() else label)
-
-
-def listing(labels: Iterable[Any], most: int = 6) -> str:
-    """The first few labels, for a message."""
-    texts = list(map(label_text, labels))
-    return ", ".join(texts[:most]) + (f" and {len(texts) - most} more" if texts[most:] else "")
+def numbers_in(frame: pd.DataFrame, name: Any) -> Floats:
+    """A column whose entries must be finite or missing."""
+    return with_true_zeros(as_finite(str(name), frame[name]))
 
 
 def require(frame: pd.DataFrame, names: Sequence[Any]) -> None:
@@ -83,13 +82,15 @@ def replicate_columns(prefix: str, names: Sequence[Any], weight: str) -> list[st
     others = [name for name in names if name != weight]
     columns, stem = numbered(prefix, others), prefix.rstrip("0123456789")
     if not columns:
-        raise EffdfError(f"replicates is {prefix!r}, but no column is named so with a number")
+        raise EffdfError(
+            f"{named('replicates')} is {prefix!r}, but no column is named so with a number"
+        )
     family = numbers_between(stem, "", others)
-    taken = {family.get(name, -2) for name in columns}
+    taken = {family[name] for name in columns if name in family}
     left = [name for name in family if name not in columns]
     if stem != prefix and any({family[name] - 1, family[name] + 1} & taken for name in left):
         raise EffdfError(
-            f"replicates is {prefix!r}, which takes {brief(columns)} but leaves out "
+            f"{named('replicates')} is {prefix!r}, which takes {brief(columns)} but leaves out "
             f"{len(left)} columns, {brief(left)}: give the prefix {stem!r}, or list the columns"
         )
     return columns

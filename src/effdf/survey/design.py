@@ -10,12 +10,14 @@ from numpy.typing import ArrayLike
 from effdf.components import Floats
 from effdf.inference.result import Result
 from effdf.survey.columns import Names, as_names
+from effdf.survey.conditions import Where
 from effdf.survey.estimation import estimands
 from effdf.survey.estimation.conclusion import Conclusion
 from effdf.survey.options import DesignOptions
 from effdf.survey.question import Question, pick
 from effdf.survey.replicates.from_units import Units
 from effdf.survey.replicates.separate_samples import make_samples
+from effdf.survey.stacked_imputations import copies_note
 from effdf.survey.working_model import ICC
 
 
@@ -29,7 +31,8 @@ class SurveyDesign:
     ----------
     data : DataFrame, or mapping of names to lists or arrays
         One row for each record. A list or dict of DataFrames holds separate samples, and the
-        column ``file`` then has each one's number or key.
+        column ``file`` then has each one's number or key. With ``imputation="file"``, they are
+        imputations of one sample.
     study : str, optional
         Such as ``timss2019`` or ``pisa2022``. It sets those options below that are not given, and
         makes each country a separate sample.
@@ -38,6 +41,9 @@ class SurveyDesign:
     strata, psu : str, optional
         The columns of strata and of primary sampling units (PSUs), which are numbered within their
         strata. Without `strata` there is one stratum; without `psu`, each record is a PSU.
+    fpc : str, optional
+        With strata and PSUs, the column of each stratum's number of PSUs in the population or, if
+        no value exceeds 1, of its sampling fraction. It corrects the first stage alone.
     lonely : {"adjust", "certainty"}, optional
         How to treat a stratum with one PSU, which is otherwise refused: compare the PSU with the
         overall mean, or let it add no variance.
@@ -67,6 +73,8 @@ class SurveyDesign:
         The column that numbers stacked imputations, which are then pooled as plausible values are.
     first_pv : bool, default False
         Take the sampling variance from the first plausible value alone.
+    where : str, mask or list of them, optional
+        A subpopulation for every statistic, as for `mean`.
     require : str or list of str, optional
         Columns that a record must have for any statistic. The others still count in the design.
     check_by : str or list of str, optional
@@ -90,6 +98,7 @@ class SurveyDesign:
         weight: str | None = None,
         strata: str | None = None,
         psu: str | None = None,
+        fpc: str | None = None,
         lonely: str | None = None,
         zone: str | None = None,
         unit: str | None = None,
@@ -103,20 +112,25 @@ class SurveyDesign:
         independent: Names | None = None,
         imputation: str | None = None,
         first_pv: bool | None = None,
+        where: Where | None = None,
         require: Names | None = None,
         check_by: Names | None = None,
     ) -> None:
-        options = pick(DesignOptions, locals())
-        self._samples = make_samples(data, options, as_names(require), as_names(check_by))
+        options, keys = pick(DesignOptions, locals()), as_names(check_by)
+        samples = make_samples(data, options, as_names(require), keys, where)
+        note = copies_note(samples.frame, samples.options, keys, samples.inside)
+        self._samples = samples._replace(notes=[note]) if note else samples
 
     def __repr__(self) -> str:
-        records, samples = (self._samples.sample >= 0).sum(), len(self._samples.parts)
-        return f"<SurveyDesign: {records} records in {samples} sample{'s' * (samples != 1)}>"
+        records = ((self._samples.sample >= 0) & self._samples.inside).sum()
+        count = len(self._samples.parts)
+        return f"<SurveyDesign: {records} records in {count} sample{'' if count == 1 else 's'}>"
 
     def mean(
         self,
         values: Names,
         *,
+        where: Where | None = None,
         by: Names | None = None,
         gap: str | None = None,
         link_error: ArrayLike | None = None,
@@ -140,6 +154,9 @@ class SurveyDesign:
             The column to average, or the columns of its plausible values. With a study, the name
             of a score stands for those: ``ASMMAT`` for ASMMAT01 to 05, or ``MATH`` for PV1MATH
             and the rest.
+        where : str, mask or list of them, optional
+            A subpopulation: a condition such as ``"age>=65"`` or ``"region!=north"``, or True or
+            False for each record. With a list, all must hold. The whole design is kept.
         by : str or list of str, optional
             Columns that define subgroups.
         gap : str, optional
@@ -167,15 +184,16 @@ class SurveyDesign:
             With `by`, its fields are arrays in the order of its `groups`. A group whose replicates
             cannot vary has NaN for se and df, and a `reason`.
         """
-        question = pick(Question, locals())
-        estimand = estimands.mean(self._samples, question, values)
-        return Conclusion(self._samples, estimand, question).result(question)
+        question, samples = pick(Question, locals()), self._samples.narrowed(where)
+        estimand = estimands.mean(samples, question, values)
+        return Conclusion(samples, estimand, question).result(question)
 
     def share(
         self,
         values: Names,
         at_least: ArrayLike | None = None,
         *,
+        where: Where | None = None,
         by: Names | None = None,
         gap: str | None = None,
         link_error: ArrayLike | None = None,
@@ -201,9 +219,9 @@ class SurveyDesign:
         interval : {"t", "korn_graubard"}, optional
             By default, Korn and Graubard's for labels, and t for cut points and for gaps.
         """
-        question = pick(Question, locals())
-        estimand = estimands.share(self._samples, question, values, at_least)
-        return Conclusion(self._samples, estimand, question).result(question)
+        question, samples = pick(Question, locals()), self._samples.narrowed(where)
+        estimand = estimands.share(samples, question, values, at_least)
+        return Conclusion(samples, estimand, question).result(question)
 
     def regression(
         self,
@@ -211,6 +229,7 @@ class SurveyDesign:
         predictors: Names | None = None,
         *,
         categorical: Names | None = None,
+        where: Where | None = None,
         by: Names | None = None,
         gap: str | None = None,
         link_error: ArrayLike | None = None,
@@ -234,9 +253,9 @@ class SurveyDesign:
         categorical : str or list of str, optional
             Further predictors to take as categories, whether `predictors` lists them or not.
         """
-        question = pick(Question, locals())
-        estimand = estimands.regression(self._samples, question, values, predictors, categorical)
-        return Conclusion(self._samples, estimand, question).result(question)
+        question, samples = pick(Question, locals()), self._samples.narrowed(where)
+        estimand = estimands.regression(samples, question, values, predictors, categorical)
+        return Conclusion(samples, estimand, question).result(question)
 
     def statistic(
         self,
@@ -244,6 +263,7 @@ class SurveyDesign:
         function: Callable[[pd.DataFrame, Floats], Any],
         *,
         columns: Names | None = None,
+        where: Where | None = None,
         by: Names | None = None,
         gap: str | None = None,
         link_error: ArrayLike | None = None,
@@ -270,7 +290,7 @@ class SurveyDesign:
         columns : str or list of str, optional
             The other columns that `records` is to have.
         """
-        question, samples = pick(Question, locals()), self._samples
+        question, samples = pick(Question, locals()), self._samples.narrowed(where)
         parts = [
             replace(part, name="jkn", step=1) if isinstance(part, Units) and not part.step else part
             for part in samples.parts

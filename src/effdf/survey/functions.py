@@ -11,11 +11,12 @@ from effdf.components import Floats
 from effdf.errors import EffdfError
 from effdf.inference.result import Result
 from effdf.survey.columns import Names, as_names
+from effdf.survey.conditions import Where
 from effdf.survey.design import SurveyDesign
 from effdf.survey.options import DesignOptions
 from effdf.survey.plausible_values import score_columns
 from effdf.survey.question import Question, pick
-from effdf.survey.replicates.separate_samples import resolved
+from effdf.survey.several_tables import resolved
 from effdf.survey.working_model import ICC
 
 _OF_DESIGN = {field.name for field in fields(DesignOptions)}
@@ -27,10 +28,10 @@ def _run(
     """Check the design on the records and the groups that the statistic will use, and run it."""
     asked = {name: value for name, value in arguments.items() if name not in _OF_DESIGN}
     stated = {name: value for name, value in arguments.items() if name in _OF_DESIGN}
-    data, keys = asked.pop("data"), pick(Question, asked).keys
+    data, where, keys = asked.pop("data"), asked.pop("where"), pick(Question, asked).keys
     names = list(resolved(data, DesignOptions(**stated))[0])
     scores = score_columns(asked["values"], names, stated["study"])
-    design = SurveyDesign(data, **stated, require=[*scores, *used], check_by=keys)
+    design = SurveyDesign(data, **stated, where=where, require=[*scores, *used], check_by=keys)
     return statistic(design, **asked)
 
 
@@ -42,6 +43,7 @@ def survey_mean(
     weight: str | None = None,
     strata: str | None = None,
     psu: str | None = None,
+    fpc: str | None = None,
     lonely: str | None = None,
     zone: str | None = None,
     unit: str | None = None,
@@ -55,6 +57,7 @@ def survey_mean(
     independent: Names | None = None,
     imputation: str | None = None,
     first_pv: bool | None = None,
+    where: Where | None = None,
     by: Names | None = None,
     gap: str | None = None,
     link_error: ArrayLike | None = None,
@@ -91,6 +94,7 @@ def survey_share(
     weight: str | None = None,
     strata: str | None = None,
     psu: str | None = None,
+    fpc: str | None = None,
     lonely: str | None = None,
     zone: str | None = None,
     unit: str | None = None,
@@ -104,6 +108,7 @@ def survey_share(
     independent: Names | None = None,
     imputation: str | None = None,
     first_pv: bool | None = None,
+    where: Where | None = None,
     by: Names | None = None,
     gap: str | None = None,
     link_error: ArrayLike | None = None,
@@ -143,6 +148,7 @@ def survey_regression(
     weight: str | None = None,
     strata: str | None = None,
     psu: str | None = None,
+    fpc: str | None = None,
     lonely: str | None = None,
     zone: str | None = None,
     unit: str | None = None,
@@ -156,6 +162,7 @@ def survey_regression(
     independent: Names | None = None,
     imputation: str | None = None,
     first_pv: bool | None = None,
+    where: Where | None = None,
     by: Names | None = None,
     gap: str | None = None,
     link_error: ArrayLike | None = None,
@@ -191,6 +198,7 @@ def survey_statistic(
     weight: str | None = None,
     strata: str | None = None,
     psu: str | None = None,
+    fpc: str | None = None,
     lonely: str | None = None,
     zone: str | None = None,
     unit: str | None = None,
@@ -204,6 +212,7 @@ def survey_statistic(
     independent: Names | None = None,
     imputation: str | None = None,
     first_pv: bool | None = None,
+    where: Where | None = None,
     by: Names | None = None,
     gap: str | None = None,
     link_error: ArrayLike | None = None,

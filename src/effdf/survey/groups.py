@@ -27,14 +27,21 @@ def split_rows(rows: Codes, codes: Codes, count: int) -> list[Codes]:
 
 
 def group_rows(
-    frame: pd.DataFrame, keys: Sequence[str], rows: Codes
+    frame: pd.DataFrame, keys: Sequence[str], rows: Codes, inside: Mask | None = None
 ) -> tuple[pd.Index | None, list[Codes]]:
-    """The groups of the table in sorted order, and which of `rows` each has."""
+    """The groups of the table in sorted order, and which of `rows` each has.
+
+    A group is left out if it has no record `inside` the subpopulation.
+    """
     if not keys:
         return None, [rows]
     grouped = frame.groupby(list(keys), observed=True)
-    index = grouped.size().index
-    return index, split_rows(rows, grouped.ngroup().to_numpy()[rows].astype(np.intp), len(index))
+    index, codes = grouped.size().index, grouped.ngroup().to_numpy()
+    groups = split_rows(rows, codes[rows].astype(np.intp), len(index))
+    if inside is None or inside.all():
+        return index, groups
+    kept = np.flatnonzero(np.isin(np.arange(len(index)), pd.unique(codes[inside])))
+    return index[kept], [groups[i] for i in kept]
 
 
 def named_groups(frame: pd.DataFrame, keys: Sequence[str], keep: Mask) -> dict[str, Codes]:

@@ -5,11 +5,16 @@ from collections.abc import Sequence
 from typing import Any
 
 from effdf.errors import EffdfError
+from effdf.keywords import either
 from effdf.names import loose
-from effdf.survey.columns import Names, as_names, brief, numbers_between, spelling
+from effdf.survey.columns import Names, as_names, numbers_between, spelling
 from effdf.survey.studies import find_study
+from effdf.survey.wording import brief
 
-_APART = "For a row for each variable, repeat --value; in Python, make one call for each."
+
+def _one_by_one() -> str:
+    how = either(python="make one call for each", command="repeat --value")
+    return f"For a row for each variable, {how}."
 
 
 def _plausible_columns(name: str, names: Sequence[Any]) -> list[str]:
@@ -25,18 +30,20 @@ def _is_family(columns: Sequence[str]) -> bool:
 
 
 def score_name(columns: Sequence[str]) -> str:
-    return (brief if _is_family(columns) else ", ".join)(list(map(str, columns)))
+    names = list(map(str, columns))
+    return brief(names) if _is_family(columns) else ", ".join(names)
 
 
 def score_columns(given: Names, names: Sequence[Any], study: str | None) -> list[str]:
     """The columns of the score. Under a study, one name can stand for its plausible values."""
     values = as_names(given)
     if not values or len(set(values)) < len(values):
-        raise EffdfError("values must name one column or several different ones")
+        keyword = either(python="values", command="--value")
+        raise EffdfError(f"{keyword} must name one column or several different ones")
     if study is not None and not _is_family(values):
         raise EffdfError(
             f"{score_name(values)} would be pooled as plausible values of one score, but the study "
-            f"{study} names those alike, apart from a number. {_APART}"
+            f"{study} names those alike, apart from a number. {_one_by_one()}"
         )
     if len(values) > 1 or values[0] in names:
         return values
@@ -63,7 +70,7 @@ def pooled_note(columns: Sequence[str]) -> str:
     """A warning if the columns seem to be different variables; otherwise empty."""
     if _is_family(columns):
         return ""
-    return f"{score_name(columns)} were pooled as plausible values of one score. {_APART}"
+    return f"{score_name(columns)} were pooled as plausible values of one score. {_one_by_one()}"
 
 
 def left_out_note(columns: Sequence[str], names: Sequence[Any], study: str | None) -> str:
@@ -75,7 +82,9 @@ def left_out_note(columns: Sequence[str], names: Sequence[Any], study: str | Non
     family = list(numbers_between(before, after, names))
     if len(family) <= len(columns) or len(family) not in find_study(study).plausible_values:
         return ""
+    score = after or before
+    advice = either(python=f"values={score!r}", command=f"--value {score}")
     return (
         f"This uses {len(columns)} of the {len(family)} columns {brief(family)}. If they are "
-        f"plausible values, the standard error needs them all: give --value {after or before}."
+        f"plausible values, the standard error needs them all: give {advice}."
     )

@@ -12,6 +12,7 @@ from effdf.components import as_floats, refuse
 from effdf.errors import EffdfError
 from effdf.estimators import WORKING_MODEL, Method, check_method, find_method
 from effdf.survey.columns import Names, as_names
+from effdf.survey.wording import named
 from effdf.survey.working_model import ICC
 
 INTERVALS = ("t", "korn_graubard")
@@ -43,17 +44,24 @@ class Question:
     def __post_init__(self) -> None:
         check_method(self.method, self.constant, also=[WORKING_MODEL])
         if not (self.df in (None, "design") or (isinstance(self.df, Real) and float(self.df) > 0)):
-            raise EffdfError(f"df is {self.df!r}, but must be a positive number or 'design'")
+            raise EffdfError(
+                f"{named('df')} is {self.df!r}, but must be a positive number or 'design'"
+            )
         if self.df is not None and (self.method, self.constant) != ("matched", None):
-            raise EffdfError("give df or a method that estimates them, but not both")
+            raise EffdfError(f"give {named('df')} or a method that estimates them, but not both")
         if not (isinstance(self.icc, Real) and 0 <= self.icc <= 1):
-            raise EffdfError(f"icc is {self.icc!r}, but must be between 0 and 1")
+            raise EffdfError(f"{named('icc')} is {self.icc!r}, but must be between 0 and 1")
         if self.interval not in (None, *INTERVALS):
-            raise EffdfError(f"interval is {self.interval!r}, but must be t or korn_graubard")
+            raise EffdfError(
+                f"{named('interval')} is {self.interval!r}, but must be t or korn_graubard"
+            )
         if len(set(self.keys)) < len(self.keys):
-            raise EffdfError("by and gap must name different columns")
+            raise EffdfError(f"{named('by')} and {named('gap')} must name different columns")
         if self.link_error is not None and self.gap is None:
-            raise EffdfError("link_error is added to a gap between separate samples: give gap")
+            raise EffdfError(
+                f"{named('link_error')} is added to a gap between separate samples: give "
+                f"{named('gap')}"
+            )
 
     @property
     def keys(self) -> list[str]:
@@ -69,6 +77,7 @@ class Question:
     @property
     def link_sd(self) -> float:
         """The root of the sum of the squared linking errors."""
-        errors = as_floats("link_error", 0 if self.link_error is None else self.link_error)
-        refuse("link_error", errors, ~((errors >= 0) & (errors < np.inf)), "zero or positive")
+        name = named("link_error")
+        errors = as_floats(name, 0 if self.link_error is None else self.link_error)
+        refuse(name, errors, ~((errors >= 0) & (errors < np.inf)), "zero or positive")
         return float(np.hypot.reduce(errors.ravel(), initial=0))

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from effdf.errors import EffdfError
+from effdf.survey.wording import named
 
 
 class Study(NamedTuple):
@@ -21,6 +22,10 @@ class DesignColumns(NamedTuple):
     fay: str
     replicates: str
     codes: Mapping[int, tuple[str, bool]]  # method → the design, and whether `fay` applies
+
+    @property
+    def columns(self) -> list[str]:
+        return [self.method, self.fay, self.replicates]
 
 
 _IEA = {"design": "jk2", "weight": "TOTWGT", "zone": "JKZONE", "unit": "JKREP"}
@@ -57,5 +62,6 @@ STUDIES = {name: study for names, study in _TABLE.items() for name in names.spli
 def find_study(name: str) -> Study:
     key = re.sub(r"[\s_-]", "", str(name)).casefold()
     if key not in STUDIES:
-        raise EffdfError(f"study is {name!r}, but must be one of {', '.join(sorted(STUDIES))}")
+        known = ", ".join(sorted(STUDIES))
+        raise EffdfError(f"{named('study')} is {name!r}, but must be one of {known}")
     return STUDIES[key]

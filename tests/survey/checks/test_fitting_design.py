@@ -35,9 +35,9 @@ def summary(result):
 
 
 def advised(error):
-    """The options that a refusal names for the command, which must match those for Python."""
-    design, fay = re.search(r"--design (\w+)(?: --fay ([\d.]+))? \(", str(error)).groups()
-    assert f'design="{design}"{f", fay={fay}" if fay else ""})' in str(error)
+    """The keywords that a refusal names."""
+    design, fay = re.search(r"design='(\w+)'(?:, fay=([\d.]+))?\.", str(error)).groups()
+    assert "--" not in str(error)
     return {"design": design, "fay": fay and float(fay)}
 
 
@@ -248,7 +248,7 @@ def test_a_subgroup_has_no_more_df_than_its_schools_give(survey, kind, schools, 
 
 def test_hidden_strata_need_a_scale(survey):
     data, options = survey("jkn", size=4, calibrated=True)
-    with pytest.raises(EffdfError, match=r"--design jkn with .* as --scale"):
+    with pytest.raises(EffdfError, match=r"design='jkn' with .* as scale"):
         survey_mean(data, "pv1", **options)
     n = data.groupby("zone")["school"].transform("nunique").groupby(data["school"]).first()
     result = survey_mean(data, "pv1", scale=(n - 1) / n, **options)

@@ -51,3 +51,22 @@ def test_labels_get_korn_and_graubards_interval_and_gaps_do_not():
     ]
     with pytest.raises(EffdfError, match="does not apply to a gap"):
         design.share("y", gap="side", interval="korn_graubard")
+
+
+def test_korn_and_graubards_interval_is_not_called_too_short(survey):
+    design = SurveyDesign(survey("jk2")[0], weight="w", zone="zone", unit="unit")
+    assert "too short" in design.share("pv1", 500, df=100).note
+    assert design.share("pv1", 500, df=100, interval="korn_graubard").note == ""
+
+
+@pytest.mark.parametrize("zero", [16.0**-65, 5.4e-79])
+def test_the_zero_of_a_sas_transport_file_is_zero(survey, zero):
+    data = survey("jk2")[0]
+    data = data.assign(w=data["w"].mask(data["z"] < 0.7, 0), rare=1.0 * (data["z"] > 0.98))
+    true, read = (
+        SurveyDesign(table, weight="w", zone="zone", unit="unit")
+        .mean("rare", where="sex=0", interval="korn_graubard")
+        .to_frame()
+        for table in (data, data.replace(0, zero).assign(zone=data["zone"]))
+    )
+    assert read.equals(true)

@@ -202,7 +202,7 @@ def test_more_df_than_the_design_and_the_plausible_values_have(data):
     score = rng.normal(size=len(copies))
     copies = copies.assign(**{name: score + rng.normal(size=len(copies)) for name in names})
     rows = survey_mean(copies, names, by="copy", **ZONES).to_frame()
-    noted = rows["note"].str.contains("--df design")
+    noted = rows["note"].str.contains("df='design'")
     assert noted.any()
     assert list(noted) == list(rows["df"] > 12 + 9)
 

@@ -62,13 +62,13 @@ def test_a_statistic_across_samples_is_as_if_their_strata_were_numbered_apart(su
 
 
 def test_a_gap_says_what_it_assumes_and_its_advice_works(survey):
-    data = two(survey)[0]
-    assert "give --independent cycle" in survey_mean(data, "pv1", gap="cycle", **ZONES).note
+    data = two(survey)[0].sort_index()
+    assert "give independent='cycle'" in survey_mean(data, "pv1", gap="cycle", **ZONES).note
     with pytest.raises(EffdfError, match="these groups share one"):
         survey_mean(data, "pv1", gap="cycle", link_error=2, **ZONES)
     note = survey_mean(data, "pv1", gap="cycle", independent="cycle", **ZONES).note
     assert "separate samples" in note
-    assert "--link-error" in note
+    assert "link_error" in note
 
 
 def test_the_countries_of_a_study_are_separate_samples(assessment):
@@ -118,7 +118,7 @@ def test_the_original_data_are_no_imputation(survey):
 @pytest.mark.parametrize("name", ["implicate", ".imp", "Imputation_", "imputación", "_mi_m"])
 def test_stacked_imputations_do_not_pass_for_records(survey, name):
     data = stacked(survey("jk2")[0]).rename(columns={"m": name})
-    with pytest.raises(EffdfError, match=f"Give --imputation {name}"):
+    with pytest.raises(EffdfError, match=f"Give imputation='{name}'"):
         survey_mean(data, "y", **ZONES)
     assert len(survey_mean(data, "y", by=name, **ZONES).se) == 3
     with pytest.raises(EffdfError, match="imputations of the same records"):
@@ -130,3 +130,19 @@ def test_a_column_that_one_table_lacks_is_named(survey, name):
     data, options = survey("jk2")
     with pytest.raises(EffdfError, match=f"no columns named '{name}'"):
         survey_mean([data, data.drop(columns=name)], "pv1", **options)
+
+
+def test_only_groups_that_lie_together_may_be_separate_samples(survey):
+    data = two(survey)[0].sort_index()
+    assert "independent" not in survey_mean(data, "pv1", gap="sex", **ZONES).note
+    by_sex = data.sort_values(["sex", "cycle"])
+    for note in survey_mean(by_sex, "pv1", gap="cycle", by="sex", **ZONES).note:
+        assert "independent='cycle'" in note
+
+
+def test_a_label_that_tables_spell_differently_is_pointed_out(survey):
+    first, second = (survey("jk2", seed=seed)[0] for seed in (0, 1))
+    second["region"] = second["region"].replace("north", "North.")
+    design = SurveyDesign([first, second], **PSUS)
+    for result in (design.share("region"), design.regression("pv1", "region")):
+        assert "'North.' and 'north' come from different tables" in result.note[0]

@@ -88,7 +88,7 @@ def test_a_weight_alone_gives_the_usual_t_interval():
 
 def test_a_stratum_with_one_psu_is_named(survey):
     data = survey("jk2")[0].query("school != 7")
-    with pytest.raises(EffdfError, match=r"only one PSU in zone 3, .*--lonely adjust"):
+    with pytest.raises(EffdfError, match=r"only one PSU in zone 3, .*lonely='adjust'"):
         SurveyDesign(data, **PSUS)
     zones = SurveyDesign(data.assign(near=data["zone"] < 6), weight="w", zone="zone", unit="unit")
     assert ["in zone 3," in note for note in zones.mean("pv1", by="near").note] == [False, True]

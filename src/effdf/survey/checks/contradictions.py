@@ -16,9 +16,11 @@ from scipy.special import stdtrit
 
 from effdf.components import Floats, Mask
 from effdf.inference.replication_designs import Scheme
+from effdf.keywords import option
 from effdf.survey.checks.weight_evidence import Evidence
 from effdf.survey.checks.weight_profile import EVEN, MOVED
 from effdf.survey.options import DesignOptions
+from effdf.survey.wording import named
 
 FEW_UNITS = 4  # a smaller group can look like anything once it is calibrated
 MOST_ZONES = 4  # in one record; triplets and a second stage of sampling give more than one
@@ -41,8 +43,10 @@ PLAINLY_EVEN, PLAINLY_UNEVEN = 0.15, 0.5
 LOADS = {"jk2": (0.4, 2.0), "jk1": (0.8, 1.3), "jkn": (0.7, 1.8), "sdr": (0.7, 1.45)}
 BOOTSTRAP_LOADS = {"even": (0.7, 1.5), "uneven": (0.45, 1.5)}
 HALF_SAMPLE_BLUR = (0.05, 0.2)  # the least and the most by which their load may differ from 1
+LOAD_PER_UNEVEN = 2  # calibration adds about uneven² to their load, and twice that is allowed
 TRIPLET_LOADS = (1, 2, 0.5)  # in half samples, of a pair's units and of a triplet's
 LOAD_TOLERANCE = 0.1  # for a single record
+TOLERANCE_PER_UNEVEN = 4  # a load is a square, so changes that are off by 2 uneven move it by 4
 LARGEST_LOAD = 4  # so that a few odd records cannot decide the mean
 FAY_BLUR = 0.002  # by which rounded weights move Fay's factor
 # Of refusing a load that is off by chance. There can be thousands of groups, but only one whole.
@@ -158,7 +162,7 @@ def _load_range(design: str, e: Evidence) -> tuple[float, float]:
     if design != "brr":
         return LOADS.get(design) or BOOTSTRAP_LOADS["even" if e.uneven < EVEN else "uneven"]
     least, most = HALF_SAMPLE_BLUR
-    blur = min(least + 2 * e.uneven**2, most)
+    blur = min(least + LOAD_PER_UNEVEN * e.uneven**2, most)
     return 1 - blur, 1 + blur
 
 
@@ -173,7 +177,7 @@ def _mixed_loads(design: str, load: Floats, e: Evidence) -> str:
     stray = load < LOAD_TOLERANCE
     if design == "brr":
         nearest = abs(load / np.array(TRIPLET_LOADS)[:, None] - 1).min(axis=0)
-        stray |= nearest > LOAD_TOLERANCE + 4 * e.records.uneven
+        stray |= nearest > LOAD_TOLERANCE + TOLERANCE_PER_UNEVEN * e.records.uneven
     text = "some records move far more than others, as if samples of two designs were mixed"
     return text if _many(e, stray) else ""
 
@@ -200,8 +204,8 @@ def contradiction(options: DesignOptions, e: Evidence) -> str:
     if (scheme := e.scheme(options)) is None:
         return (
             "they do not show which replicates share a stratum. Samples with different strata "
-            "need --independent; for a single stratified jackknife, give --design jkn with "
-            "(n_h − 1)/n_h for each replicate as --scale"
+            f"need {named('independent')}; for a single stratified jackknife, give "
+            f"{option('design', 'jkn')} with (n_h − 1)/n_h for each replicate as {named('scale')}"
         )
     unscaled = e.scheme(replace(options, scale=None))
     fits = options.scale is not None and (unscaled is None or not _wrong_load(unscaled, e))

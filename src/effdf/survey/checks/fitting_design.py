@@ -6,13 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from effdf.errors import EffdfError
+from effdf.keywords import option
 from effdf.survey.checks.contradictions import FEW_UNITS, contradiction, fay_seen
 from effdf.survey.checks.weight_evidence import Evidence
 from effdf.survey.checks.weight_profile import EVEN
 from effdf.survey.options import DesignOptions
+from effdf.survey.wording import together
 
 MOST_JK1_LOAD = 1.08  # strata that calibration hides would raise the load above this
-LEAST_BOOTSTRAP_LOAD = 0.42
+LEAST_BOOTSTRAP_LOAD = 0.42  # of Σ c_r² / R, which is at least ½ in a bootstrap, and ¼ under sdr
 CALIBRATED = 0.01  # half samples that are more uneven were calibrated, which hides their balance
 
 
@@ -46,11 +48,11 @@ def _refusal(
     if guess is None:
         advice = "Check the columns, and look the design up in the survey's documentation."
     else:
-        flags, keywords = f"--design {guess.design}", f'design="{guess.design}"'
+        stated = option("design", guess.design)
         if guess.fay is not None:
-            flags = f"half samples, so give Fay's factor: {flags} --fay {guess.fay:g}"
-            keywords += f", fay={guess.fay:g}"
-        advice = f"They look like {flags} (in Python, {keywords})."
+            both = together([stated, option("fay", guess.fay or 0)])
+            stated = f"half samples, so give Fay's factor: {both}"
+        advice = f"They look like {stated}."
     apart = " Groups that differ in design must be analysed apart." if place else ""
     return EffdfError(f"{text}: {seen}. {advice}{apart}")
 

@@ -12,7 +12,7 @@ from threadpoolctl import ThreadpoolController
 from effdf.components import Floats
 from effdf.errors import EffdfError
 from effdf.inference.replication_designs import Codes, Sampling, add_samplings
-from effdf.survey.columns import complete, listing, require
+from effdf.survey.columns import as_names, complete, require
 from effdf.survey.estimation.statistics import (
     Estimates,
     Records,
@@ -22,8 +22,9 @@ from effdf.survey.estimation.statistics import (
 )
 from effdf.survey.groups import categories, group_rows, split_rows
 from effdf.survey.question import Question
-from effdf.survey.replicates.interface import Footprint
-from effdf.survey.replicates.separate_samples import NO_RECORD, SurveyTable
+from effdf.survey.replicates.interface import SAMPLED_FOR_CERTAIN, Footprint
+from effdf.survey.replicates.separate_samples import SurveyTable, no_record
+from effdf.survey.wording import label_text, listing, named
 from effdf.survey.working_model import WorkingModel, working_df
 
 ORIGINAL = "Imputation 0 has missing values, so it was taken as the original data and left out."
@@ -41,6 +42,11 @@ class Estimand(NamedTuple):
     notes: Sequence[str] = ()
     interval: str | None = None  # for a share, the default interval; otherwise None
     is_linear: bool = True
+    slopes: int = 0  # the number of terms after the intercept of a regression
+
+    @property
+    def is_share(self) -> bool:
+        return self.interval is not None
 
 
 class Finding(NamedTuple):
@@ -50,6 +56,7 @@ class Finding(NamedTuple):
     sizes: list[int]
     footprints: list[Footprint]  # for each sample that holds any of the records
     separate: bool  # whether it is a gap whose sides share no sample
+    mingled: bool  # whether it is a gap whose sides have their records among each other's
     reason: str
     note: str
     terms: Sequence[Any] | None
@@ -70,12 +77,22 @@ def complete_rows(samples: SurveyTable, names: Sequence[str], question: Question
     """The records that have all these columns, and those of the question, sample by sample."""
     names = [*names, *question.keys]
     require(samples.frame, names)
-    rows = np.flatnonzero((samples.sample >= 0) & complete(samples.frame, names))
+    rows = np.flatnonzero((samples.sample >= 0) & samples.inside & complete(samples.frame, names))
     if not len(rows):
-        raise EffdfError(NO_RECORD)
+        raise no_record(samples.inside)
     if len(samples.parts) == 1:
         return rows
     return np.concatenate(split_rows(rows, samples.sample[rows], len(samples.parts)))
+
+
+def _has_gaps(samples: SurveyTable, estimand: Estimand, imputation: Codes) -> bool:
+    """Whether the first imputation has missing values that all the others have filled in."""
+    if samples.inside.all():
+        sizes = np.bincount(imputation[estimand.rows], minlength=imputation.max() + 1)
+        return bool(sizes[0] < sizes[1:].min())
+    # The size of a subpopulation says nothing, since its condition may be on an imputed column.
+    gaps = samples.frame.isna().groupby(imputation).sum().loc[0:]
+    return bool((gaps.iloc[0] > gaps.iloc[1:].max()).any())
 
 
 def _imputations(samples: SurveyTable, estimand: Estimand) -> tuple[Codes | None, int, Codes]:
@@ -83,11 +100,10 @@ def _imputations(samples: SurveyTable, estimand: Estimand) -> tuple[Codes | None
     if (name := samples.options.imputation) is None:
         return None, 1, estimand.rows
     if len(estimand.values) > 1:
-        raise EffdfError("give imputation or several plausible values, but not both")
+        raise EffdfError(f"give {named('imputation')} or several plausible values, but not both")
     codes, labels = pd.factorize(samples.frame[name], sort=True)
-    sizes = np.bincount(codes[estimand.rows], minlength=len(labels))
-    original = int(str(labels[0]) in ("0", "0.0") and sizes[0] < sizes[1:].min())
-    return codes - original, len(labels) - original, estimand.rows[codes[estimand.rows] >= original]
+    first = int(label_text(labels[0]) in ("0", "0.0") and _has_gaps(samples, estimand, codes))
+    return codes - first, len(labels) - first, estimand.rows[codes[estimand.rows] >= first]
 
 
 def _working_model(samples: SurveyTable, question: Question, rows: Codes) -> WorkingModel:
@@ -97,11 +113,16 @@ def _working_model(samples: SurveyTable, question: Question, rows: Codes) -> Wor
     if samples.options.design in ("taylor", "jkn") and not (
         samples.options.psu or samples.options.replicates
     ):
-        raise EffdfError(f"without psu each record is sampled by itself: give {name} as psu")
+        psu = named("psu")
+        raise EffdfError(f"without {psu} each record is sampled by itself: give {name} as {psu}")
     codes = pd.factorize(samples.frame[name])[0]
     if blank := (codes[rows] < 0).sum():
         raise EffdfError(f"the cluster {name} is missing in {blank} of the records used")
     return WorkingModel(question.icc, codes)
+
+
+def _are_mingled(first: Codes, second: Codes) -> bool:
+    return bool(first.min() < second.max() and second.min() < first.max())
 
 
 def _find(
@@ -111,14 +132,16 @@ def _find(
     rows = np.concatenate([part for side in sides for part in side])
     stack = samples.stack(rows)
     who = "One side of the gap" if len(rows) and len(sides) > 1 else "The group"
-    empty = f"{who} has no complete record{' in some imputation' * (len(sides[0]) > 1)}."
+    when = " in some imputation" if len(sides[0]) > 1 else ""
 
     def estimate(own: Codes) -> Estimates:
         if not len(own):
-            return Estimates(np.full((1, 1), np.nan), None, empty)
+            return Estimates(np.full((1, 1), np.nan), None, f"{who} has no complete record{when}.")
         values = np.array([column[own] for column in estimand.values])
         found = estimand.statistic(Records(values, samples.weight[own], own, stack))
         reason = stack.cannot_vary(own)
+        if reason == SAMPLED_FOR_CERTAIN and stack.cannot_vary(rows) != reason:
+            return found  # this side is known exactly, and the other gives the gap its variance
         return found._replace(deviations=None, reason=reason) if reason else found
 
     each = [over_imputations(list(map(estimate, side))) for side in sides]
@@ -130,6 +153,7 @@ def _find(
         [round(sum(map(len, side)) / len(side)) for side in sides],
         footprints,
         len(held) == 2 and held[0].isdisjoint(held[1]),
+        len(held) == 2 and _are_mingled(sides[0][0], sides[1][0]),
         found.reason,
         found.note,
         found.terms,
@@ -154,8 +178,7 @@ def analyse(samples: SurveyTable, estimand: Estimand, question: Question) -> Fin
     """Estimate in each group, with all that any method needs for its df."""
     imputation, M, rows = _imputations(samples, estimand)
     model = _working_model(samples, question, rows)
-    keys = question.keys[: None if question.gap is None else -1]
-    index, groups = group_rows(samples.frame, keys, rows)
+    index, groups = group_rows(samples.frame, as_names(question.by), rows, samples.inside)
     side, labels, pairs = None, list[Any](), list[tuple[int, ...]]([(0,)])
     if question.gap is not None:
         side, labels = categories(samples.frame[question.gap], rows)
@@ -180,5 +203,5 @@ def analyse(samples: SurveyTable, estimand: Estimand, question: Question) -> Fin
         [tuple(labels[s] for s in pair if labels) for pair in pairs],
         M,
         bool(samples.options.first_pv) and M > 1,
-        [ORIGINAL] * (len(rows) < len(estimand.rows)),
+        [ORIGINAL] if len(rows) < len(estimand.rows) else [],
     )

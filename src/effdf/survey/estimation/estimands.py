@@ -10,13 +10,15 @@ from numpy.typing import ArrayLike
 from effdf.components import Floats, as_finite, as_floats, refuse
 from effdf.errors import EffdfError
 from effdf.inference.replication_designs import Codes
-from effdf.survey.columns import Names, as_names, label_text, listing
+from effdf.survey.columns import Names, as_names, numbers_in, with_true_zeros
 from effdf.survey.estimation import statistics
 from effdf.survey.estimation.by_group import Estimand, complete_rows
 from effdf.survey.groups import categories
 from effdf.survey.plausible_values import left_out_note, pooled_note, score_columns, score_name
 from effdf.survey.question import Question
 from effdf.survey.replicates.separate_samples import SurveyTable
+from effdf.survey.several_tables import spelling_notes
+from effdf.survey.wording import label_text, listing, named
 
 
 def _score(
@@ -27,7 +29,8 @@ def _score(
     names = score_columns(values, list(frame), study)
     rows = complete_rows(samples, [*names, *others], question)
     notes = [pooled_note(names), left_out_note(names, list(frame), study)]
-    columns = [as_finite(name, frame[name]) for name in names]
+    notes += spelling_notes(frame, samples.options, [*others, *question.keys])
+    columns = [numbers_in(frame, name) for name in names]
     return Estimand(score_name(names), columns, rows, statistics.mean, notes=[*filter(None, notes)])
 
 
@@ -44,18 +47,20 @@ def share(
     """The shares at or above each cut point; without any, the share of each label."""
     if at_least is None:
         if len(names := as_names(values)) != 1:
-            raise EffdfError("give one column for the shares of its labels, or give at_least")
+            raise EffdfError(
+                f"give one column for the shares of its labels, or give {named('at_least')}"
+            )
         rows = complete_rows(samples, names, question)
         codes, labels = categories(samples.frame[names[0]], rows)
         statistic = statistics.shares(np.equal, range(len(labels)))
         terms = pd.Index(labels, name="label", tupleize_cols=False)
-        return Estimand(
-            str(names[0]), [codes.astype(float)], rows, statistic, terms, (), "korn_graubard"
-        )
-    cuts = as_floats("at_least", at_least)
+        notes = spelling_notes(samples.frame, samples.options, [*names, *question.keys])
+        name, columns = str(names[0]), [codes.astype(float)]
+        return Estimand(name, columns, rows, statistic, terms, notes, "korn_graubard")
+    cuts = as_floats(named("at_least"), at_least)
     if cuts.ndim > 1 or not cuts.size:
         raise EffdfError("at_least must be one cut point, or a list of them")
-    refuse("at_least", cuts, ~np.isfinite(cuts), "finite")
+    refuse(named("at_least"), cuts, ~np.isfinite(cuts), "finite")
     return _score(samples, values, [], question)._replace(
         statistic=statistics.shares(np.greater_equal, cuts.ravel()),
         terms=pd.Index(cuts, name="at_least") if cuts.ndim else None,
@@ -74,7 +79,7 @@ def _is_categorical(column: pd.Series) -> bool:
     if 0 < len(words) < len(labels):
         raise EffdfError(
             f"the predictor {column.name} has both numbers and words ({listing(words)}). Make the "
-            "words missing, or name it as categorical"
+            f"words missing, or name it as {named('categorical')}"
         )
     return len(words) > 0
 
@@ -82,7 +87,7 @@ def _is_categorical(column: pd.Series) -> bool:
 def _terms(column: pd.Series, rows: Codes, stated: bool) -> Iterator[tuple[Any, Any]]:
     """A predictor's name and values; for categories, those of each label after the first."""
     if not (stated or _is_categorical(column)):
-        yield column.name, as_finite(column.name, column)
+        yield column.name, with_true_zeros(as_finite(column.name, column))
         return
     codes, labels = categories(column, rows)
     if len(labels) < 2:
@@ -101,16 +106,19 @@ def regression(
     names, stated = as_names(predictors), as_names(categorical)
     names += [name for name in stated if name not in names]
     if not names or len(set(names)) < len(names):
-        raise EffdfError("predictors must name one column or several different ones")
+        raise EffdfError(f"{named('predictors')} must name one column or several different ones")
     if not set(names).isdisjoint(as_names(values)):
         raise EffdfError("the score cannot be among its own predictors")
     estimand = _score(samples, values, names, question)
-    found = [
-        t for name in names for t in _terms(samples.frame[name], estimand.rows, name in stated)
-    ]
-    terms, columns = zip(*found, strict=True)
+    terms, columns = ["intercept"], []
+    for name in names:
+        for term, column in _terms(samples.frame[name], estimand.rows, name in stated):
+            terms.append(term)
+            columns.append(column)
     return estimand._replace(
-        statistic=statistics.regression(columns), terms=pd.Index(["intercept", *terms], name="term")
+        statistic=statistics.regression(columns),
+        terms=pd.Index(terms, name="term"),
+        slopes=len(columns),
     )
 
 

@@ -19,6 +19,7 @@ from effdf.survey.replicates.interface import Stack
 from effdf.survey.working_model import Linear
 
 NEGLIGIBLE = 1e-10  # of the full sample's total weight, or of its spread in some direction
+RANK = 1e-7  # a predictor with less of its size outside the others is collinear, as in R's lm
 EMPTIED = "One replicate leaves out every record, so it has no mean."
 COLLINEAR = "The predictors are collinear in this group, or one of them is constant or absent."
 SINGULAR = "One replicate leaves too few records to fit the regression."
@@ -110,7 +111,7 @@ def regression(predictors: Sequence[Floats]) -> Statistic:
         scale = magnitude(x)
         x = np.vstack([np.ones(len(share)), x / scale[:, None]])
         triangle = linalg.qr((x * np.sqrt(share)).T, overwrite_a=True, mode="raw")[1]
-        if len(share) < p or (abs(triangle.diagonal()) <= 1e-7 * np.sqrt(x**2 @ share)).any():
+        if len(share) < p or (abs(triangle.diagonal()) <= RANK * np.sqrt(x**2 @ share)).any():
             return Estimates(np.full((p, M), np.nan), None, COLLINEAR)
         inverse = linalg.solve_triangular(triangle, np.eye(p))
         x = inverse.T @ x

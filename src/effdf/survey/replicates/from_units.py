@@ -15,10 +15,8 @@ import pandas as pd
 
 from effdf.components import Floats, Mask
 from effdf.inference.replication_designs import Codes, Scheme
-from effdf.survey.replicates.interface import ONE_UNIT, Footprint
+from effdf.survey.replicates.interface import ONE_UNIT, SAMPLED_FOR_CERTAIN, Footprint
 from effdf.survey.working_model import Linear, Moved, WorkingModel, diagonal
-
-SAMPLED_FOR_CERTAIN = "All records lie in strata that count as sampled for certain."
 
 
 @dataclass(eq=False)
@@ -40,6 +38,11 @@ class Units:
         self._starts = np.searchsorted(self.stratum, np.arange(len(self.certain)))
 
     @cached_property
+    def _design_df(self) -> int:
+        """The conventional df, to which a stratum without variance adds none."""
+        return self.scheme.df - int((np.bincount(self.stratum) - 1)[self.certain].sum())
+
+    @cached_property
     def _rates(self) -> tuple[Floats, Floats]:
         """Replicate r changes the weights by α_r in its stratum, and by α_r − β_r in its unit."""
         others, moves = np.bincount(self.stratum)[self._home] - 1, ~self.certain[self._home]
@@ -53,7 +56,7 @@ class Units:
         present = np.bincount(self.unit[rows], minlength=len(self.stratum)) > 0
         units = np.add.reduceat(present, self._starts, dtype=np.intp)
         notes = [text for text, strata in self.notes.items() if units[strata].any()]
-        return Footprint(self.name, self.scheme, units * ~self.certain, self.scheme.df, notes)
+        return Footprint(self.name, self.scheme, units * ~self.certain, self._design_df, notes)
 
     def cannot_vary(self, rows: Codes) -> str:
         unit = self.unit[rows]

@@ -12,6 +12,7 @@ from effdf.inference.replication_designs import Codes, Scheme
 from effdf.survey.groups import blocks
 from effdf.survey.replicates.interface import ONE_UNIT, Footprint
 from effdf.survey.replicates.read_weights import WeightColumns
+from effdf.survey.wording import named
 from effdf.survey.working_model import Linear, Moved, WorkingModel, dense
 
 CACHED = 1024  # records whose replicate weights fit in a processor's cache
@@ -32,9 +33,9 @@ class Weights:
         whole, self._profile = columns.evidence, columns.evidence.profile
         self._evidence = whole if len(rows) == len(whole.rows) else whole.alone(rows)
         paired = self._options.design in (None, "jk2")
-        self._notes = columns.notes + [CERTAIN] * (
-            paired and not self._profile.reweighted[rows].all()
-        )
+        self._notes = list(columns.notes)
+        if paired and not self._profile.reweighted[rows].all():
+            self._notes.append(CERTAIN)
 
     @cached_property
     def _whole(self) -> Scheme | None:
@@ -45,7 +46,7 @@ class Weights:
         if (scheme := evidence.scheme(self._options)) is None:
             raise EffdfError(
                 "the records do not share their jackknife strata. If they come from separate "
-                "samples, name the column that tells those apart as --independent"
+                f"samples, name the column that tells those apart as {named('independent')}"
             )
         whole = self._whole if scheme.design == "brr" else scheme
         units = evidence.units(scheme)

@@ -13,6 +13,7 @@ from effdf.survey.working_model import Linear, Moved, WorkingModel, side_by_side
 
 MOST_VALUES = 2**20  # that a statistic makes at a time
 ONE_UNIT = f"All records lie in one sampling unit. {NO_VARIATION}"
+SAMPLED_FOR_CERTAIN = "All records lie in strata that count as sampled for certain."
 
 
 class Footprint(NamedTuple):

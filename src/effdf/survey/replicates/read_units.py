@@ -1,33 +1,41 @@
 """Reading the sampling units of each sample from columns: zones and units, or strata and PSUs."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from effdf.components import Floats, Mask, as_finite, refuse
+from effdf.components import Floats, Mask, as_floats, refuse
 from effdf.errors import EffdfError
 from effdf.inference.replication_designs import Codes, as_scale, make_scheme
-from effdf.survey.columns import as_names, listing
+from effdf.keywords import option
+from effdf.survey.columns import as_names, numbers_in, with_true_zeros
 from effdf.survey.options import DesignOptions
+from effdf.survey.replicates.finite_population import sampling_fractions
 from effdf.survey.replicates.from_units import Units
+from effdf.survey.wording import listing, named, together
 
 ONE_TWO = "The units are coded 1 and 2: a zone's first replicate doubles unit 2 and drops unit 1."
-LONELY_ZONES = (
-    "Only one unit has records in {}, so the standard error depends on how that unit is coded. "
-    "If the other unit is missing from the sample, and not just from these records, use --strata "
-    "and --psu, with --lonely."
-)
 LONELY = {
     "adjust": "There is only one PSU in {}; it was compared with the overall mean.",
     "certainty": "There is only one PSU in {}; it adds no variance.",
 }
 
 
-def _some(name: str | None, labels: Any) -> str:
-    """Zones or strata, for a message."""
-    return f"{name} {listing(labels)}" if name else "the sample"
+def _some(name: str | None, labels: Any, place: str = "") -> str:
+    """Zones or strata, for a message. `place` names their sample, if there are several."""
+    text = f"{name} {listing(labels)}" if name else "the sample"
+    return f"{text} for {place}" if place else text
+
+
+def _lonely_zones(zones: str) -> str:
+    return (
+        f"Only one unit has records in {zones}, so the standard error depends on how that unit is "
+        "coded. If the other unit is missing from the sample, and not just from these records, use "
+        f"{named('strata')} and {named('psu')}, with {named('lonely')}."
+    )
 
 
 def _lower_code(options: DesignOptions, side: Floats, zone: pd.Series) -> int:
@@ -35,7 +43,8 @@ def _lower_code(options: DesignOptions, side: Floats, zone: pd.Series) -> int:
     codes = set(pd.unique(side[~np.isnan(side)]))
     lower = int(2 in codes and codes <= {1, 2})
     if not codes <= {lower, lower + 1}:
-        advice = f"For any other sampling units, give --strata {options.zone} --psu {options.unit}"
+        stated = [option("strata", options.zone), option("psu", options.unit)]
+        advice = f"For any other sampling units, give {together(stated)}"
         counts = pd.Series(side).groupby(zone.to_numpy(), sort=False).nunique()
         if (counts > 2).any() and counts.median() <= 3:
             raise EffdfError(
@@ -51,7 +60,7 @@ def from_zones(
     frame: pd.DataFrame, weight: Floats, options: DesignOptions, samples: Mapping[str, Codes]
 ) -> list[Units]:
     """A zone's replicate drops its lower unit and doubles the upper; a second does the reverse."""
-    side, per_zone = as_finite(str(options.unit), frame[options.unit]), options.per_zone or 1
+    side, per_zone = numbers_in(frame, options.unit), options.per_zone or 1
     lower = _lower_code(options, side, frame[options.zone])
     zones, labels = pd.factorize(frame[options.zone], sort=True)
     unit, designs = np.zeros(len(frame), dtype=np.intp), []
@@ -73,7 +82,7 @@ def from_zones(
         lonely = (np.bincount(own, minlength=2 * H).reshape(H, 2) == 0).any(axis=1)
         notes = {ONE_TWO: np.full(H, lower == 1)}
         if lonely.any():
-            notes[LONELY_ZONES.format(_some(options.zone, labels[used][lonely]))] = lonely
+            notes[_lonely_zones(_some(options.zone, labels[used][lonely]))] = lonely
         designs.append(
             Units("jk2", scheme, weight, unit, stratum, dropped, np.zeros(H, bool), notes)
         )
@@ -87,41 +96,54 @@ def _codes(frame: pd.DataFrame, name: str | None) -> tuple[Codes, Any]:
     return codes, labels
 
 
-def _lonely_notes(options: DesignOptions, place: str, labels: Any, lonely: Mask) -> dict[str, Mask]:
+def _lonely_notes(options: DesignOptions, where: str, lonely: Mask) -> dict[str, Mask]:
     if not lonely.any():
         return {}
-    where = _some(options.strata, labels[lonely]) + (place and f" for {place}")
     if options.lonely is None:
         raise EffdfError(
             f"there is only one PSU in {where}, which leaves no way to estimate its variance. "
-            "Use the whole file, with --by for a subgroup; or merge the stratum with a similar "
-            "one; or give --lonely adjust, which is cautious, or --lonely certainty for a PSU "
-            "that was sampled for certain"
+            f"Use the whole file, with {named('where')} for a subpopulation; or merge the stratum "
+            f"with a similar one; or give {option('lonely', 'adjust')}, which is cautious, or "
+            f"{option('lonely', 'certainty')} for a PSU that was sampled for certain"
         )
     return {LONELY[options.lonely].format(where): lonely}
+
+
+def _psu_codes(frame: pd.DataFrame, weight: Floats, options: DesignOptions) -> Codes:
+    """Without `psu`, each record is a PSU, together with its copies in other imputations."""
+    if options.psu is not None:
+        return _codes(frame, options.psu)[0]
+    if options.imputation is None:
+        return np.arange(len(frame))
+    keys = [*as_names(options.strata), options.imputation, *as_names(options.independent)]
+    places = pd.Series(weight).groupby([frame[key].to_numpy() for key in keys]).rank(method="first")
+    return np.asarray(places.fillna(0), dtype=np.intp)
 
 
 def from_strata(
     frame: pd.DataFrame, weight: Floats, options: DesignOptions, samples: Mapping[str, Codes]
 ) -> list[Units]:
-    """PSUs are numbered within their strata. Without `psu`, each record is one."""
-    (strata, labels), (psus, _) = _codes(frame, options.strata), _codes(frame, options.psu)
-    if options.psu is None:
-        psus = np.arange(len(frame))
-    if options.psu is None and options.imputation is not None:  # a record's copies are one unit
-        keys = [*as_names(options.strata), options.imputation, *as_names(options.independent)]
-        groups = [frame[key].to_numpy() for key in keys]
-        psus = pd.Series(weight).groupby(groups).rank(method="first").fillna(0).to_numpy(np.intp)
+    """PSUs are numbered within their strata."""
+    (strata, labels), psus = _codes(frame, options.strata), _psu_codes(frame, weight, options)
     name, unit, designs = str(options.design), np.zeros(len(frame), dtype=np.intp), []
     width = int(psus.max()) + 1
     for place, rows in samples.items():
         unit[rows], pairs = pd.factorize(strata[rows] * width + psus[rows], sort=True)
         used, stratum, sizes = np.unique(pairs // width, return_inverse=True, return_counts=True)
-        notes = _lonely_notes(options, place, labels[used], sizes == 1)
-        scale = (np.maximum(sizes - 1, 1) / sizes)[stratum]
-        scale = scale if options.scale is None else as_scale(options.scale, len(stratum))
+        describe = partial(_some, options.strata, place=place)
+        fractions = np.zeros(len(sizes))
+        if options.fpc is not None:
+            stated = with_true_zeros(as_floats(options.fpc, frame[options.fpc].iloc[rows]))
+            column = pd.Series(stated, index=stratum[unit[rows]], name=options.fpc)
+            fractions = sampling_fractions(column, sizes, labels[used], describe)
+        whole = fractions == 1
+        lonely = (sizes == 1) & ~whole
+        notes = _lonely_notes(options, describe(labels[used][lonely]), lonely)
+        certain = whole | (lonely & (options.lonely == "certainty"))
+        # The replicates of a stratum that was taken whole change nothing, so any factor serves.
+        factors = np.maximum(sizes - 1, 1) / sizes * np.where(whole, 1, 1 - fractions)
+        scale = factors[stratum] if options.scale is None else options.scale
         scheme = make_scheme("jkn", len(stratum), scale=scale, strata=stratum)
-        certain, dropped = (sizes == 1) & (options.lonely == "certainty"), np.arange(len(stratum))
-        step = int(name == "jkn")
+        dropped, step = np.arange(len(stratum)), int(name == "jkn")
         designs.append(Units(name, scheme, weight, unit, stratum, dropped, certain, notes, step))
     return designs

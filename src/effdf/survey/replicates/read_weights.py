@@ -8,14 +8,21 @@ import pandas as pd
 from effdf.components import Floats, Mask, as_finite
 from effdf.errors import EffdfError
 from effdf.inference.replication_designs import Codes
+from effdf.keywords import either, option
 from effdf.survey.checks.contradictions import OTHER_SCALE
 from effdf.survey.checks.fitting_design import check_groups
 from effdf.survey.checks.weight_evidence import Evidence
 from effdf.survey.checks.weight_profile import make_profile
-from effdf.survey.columns import as_names
+from effdf.survey.columns import as_names, with_true_zeros
 from effdf.survey.options import DesignOptions
 
 SAMPLE = 2000  # records that are enough to tell weights from factors
+CLEARLY = 2  # times nearer to one reading, weights or factors, than to the other
+
+# Replicates are on one other scale if nearly every record's mean ratio to the full weight is near
+# the median: within some standard errors, as bootstrap draws need, and a share, as rounding needs.
+AT_ONE_LEVEL, LEVEL_ERRORS, LEVEL_BLUR = 0.95, 3, 0.02
+
 FACTORS = "The replicate columns average 1, so they were taken as factors of the full weight."
 RESCALED = (
     "The replicate weights average {:.3g} times the full weight in every record, so they were "
@@ -46,7 +53,7 @@ class WeightColumns:
             raise EffdfError(
                 f"some replicate weights are blank in {partly.sum()} of the records, first in row "
                 f"{frame.index[row]}, column {name}. If a blank stands for a weight of 0, give "
-                "--blank-as-zero"
+                f"{option('blank_as_zero', True)}"
             )
         self.usable: Mask = within & (weight > 0) & (blanks <= allowed)
         if not len(rows := np.flatnonzero(self.usable)):
@@ -57,10 +64,11 @@ class WeightColumns:
         profile, patterns = make_profile(self.relative, rows, len(weight), options.design == "brr")
         self.evidence = Evidence(self.relative, profile, patterns, rows)
         zero = np.flatnonzero(within & (weight == 0))
+        has_replicates = any((with_true_zeros(column[zero]) > 0).any() for column in self._columns)
         notes = {
             FACTORS: self._factors and options.factors is None,
             RESCALED.format(self._level): self._level != 1,
-            UNWEIGHTED: not self._factors and any((c[zero] > 0).any() for c in self._columns),
+            UNWEIGHTED: not self._factors and has_replicates,
         }
         self.notes = [text for text, applies in notes.items() if applies]
 
@@ -88,12 +96,16 @@ class WeightColumns:
         """Over the replicates, a record's weights average about its full weight; its factors, 1."""
         mean, stated = self._gather(rows).mean(axis=0), self.options.factors
         as_weights, as_factors = (np.median(abs(mean / m - 1)) for m in (self.weight[rows], 1))
-        factors = bool(as_factors < min(as_weights / 2, OTHER_SCALE))
+        factors = bool(as_factors < min(as_weights / CLEARLY, OTHER_SCALE))
         if stated is None:
             return factors
-        if as_weights < as_factors / 2 if stated else factors:
+        is_contradicted = as_weights < as_factors / CLEARLY if stated else factors
+        if is_contradicted:
             seen = "the full weights" if stated else "1, as factors do"
-            raise EffdfError(f"factors is {stated}, but the replicate columns average {seen}")
+            given = either(
+                python=f"factors is {stated}", command=f"{option('factors', stated)} is given"
+            )
+            raise EffdfError(f"{given}, but the replicate columns average {seen}")
         return stated
 
     def _find_level(self, some: Codes, rows: Codes) -> float:
@@ -103,8 +115,8 @@ class WeightColumns:
         """
         ratios = self._gather(some) / self.weight[some]
         level = np.median(ratios.mean(axis=0))
-        chance = 3 * ratios.std(axis=0) / np.sqrt(self.count) + 0.02 * level
-        alike = np.mean(abs(ratios.mean(axis=0) - level) <= chance) > 0.95
+        chance = LEVEL_ERRORS * ratios.std(axis=0) / np.sqrt(self.count) + LEVEL_BLUR * level
+        alike = np.mean(abs(ratios.mean(axis=0) - level) <= chance) > AT_ONE_LEVEL
         if abs(level - 1) <= OTHER_SCALE + 1 / self.count or not (alike and level > 0):
             return 1.0
         totals = [self._filled(column[rows]).sum() for column in self._columns]

@@ -1,0 +1,159 @@
+"""A survey's files as one table, with their value labels and their subpopulation."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from effdf.components import Mask
+from effdf.errors import EffdfError
+from effdf.keywords import option
+from effdf.names import loose
+from effdf.reading.cells.labels import with_value_labels
+from effdf.reading.inputs.survey_labels import agreed_labels
+from effdf.reading.inputs.survey_records import Needs, SurveyFile, read_file
+from effdf.reading.source import Source, notify
+from effdf.survey.columns import as_names
+from effdf.survey.conditions import Condition
+from effdf.survey.options import DesignOptions
+from effdf.survey.several_tables import FILE, join_tables
+from effdf.survey.wording import label_text
+
+Files = Mapping[str, SurveyFile]  # by the names that the column `FILE` gives them
+
+
+class Survey(NamedTuple):
+    records: pd.DataFrame
+    design: DesignOptions
+    scores: list[list[str]]
+    meets: list[Mask]  # for each condition, the records that meet it
+    read_as: str
+
+
+def _is_labels(column: pd.Series) -> bool:
+    return isinstance(column.dtype, pd.CategoricalDtype)
+
+
+def _read_several(sources: Sequence[Source], needs: Needs) -> Files:
+    """The columns that all files have, under the first one's spelling."""
+    paths = [source.path for source in sources]
+    if len({Path(path).resolve() for path in paths}) < len(paths):
+        raise EffdfError("a file is given twice, which would count its records as two samples")
+    files = []
+    for source in sources:
+        try:
+            files.append(read_file(source, needs, [FILE]))
+        except EffdfError as error:
+            raise EffdfError(f"{source.path}: {error}") from None
+    first = files[0]
+    spellings = [{loose(name): name for name in file.records} for file in files]
+    shared = [name for name in first.records if all(loose(name) in own for own in spellings)]
+    short = [Path(path).name for path in paths]
+    names, alike = short if len(set(short)) == len(short) else paths, {}
+    for name, path, file, own in zip(names, paths, files, spellings, strict=True):
+        if len({loose([one.design.replicates, one.scores]) for one in (file, first)}) > 1:
+            raise EffdfError(
+                f"{path} and {paths[0]} differ in their replicate weights or plausible values"
+            )
+        columns = {column: file.records[own[loose(column)]] for column in shared}
+        labels = {column: file.value_labels[own[loose(column)]] for column in shared}
+        alike[name] = file._replace(records=pd.DataFrame(columns, copy=False), value_labels=labels)
+    return alike
+
+
+def _agree_on_labels(files: Files, name: str, by_label: bool) -> None:
+    """Let the files spell alike the labels of the codes that they use in one column."""
+    if name == FILE or not any(file.value_labels[name] for file in files.values()):
+        return
+    used = {}
+    for path, file in files.items():
+        codes = set(map(label_text, file.records[name].dropna().unique().tolist()))
+        used[path] = {
+            c.strip(): x for c, x in file.value_labels[name].items() if c.strip() in codes
+        }
+    for path, labels in agreed_labels(name, used, by_label).items():
+        files[path].value_labels[name] = {**files[path].value_labels[name], **labels}
+
+
+def _labelled(file: SurveyFile, name: str) -> pd.Categorical:
+    """A column with its value labels in place of its codes."""
+    codes = pd.Categorical(file.records[name])
+    return with_value_labels(codes.rename_categories(label_text), file.value_labels[name])
+
+
+def _as_shown(file: SurveyFile, needs: Needs, by_label: bool) -> pd.DataFrame:
+    records = file.records.copy(deep=False)
+    for name in records.select_dtypes("category"):
+        if by_label and file.value_labels[name]:
+            records[name] = _labelled(file, name)
+        # The library decides about text that was not named as categories, as it may hold numbers.
+        if name in needs.predictors and name not in needs.categorical:
+            records[name] = records[name].astype(object)
+    return records
+
+
+def _joined(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """Labels keep their order if the files agree on it; otherwise numbers come before text."""
+    first, *others = tables.values()
+    if not others:
+        return first
+    records = join_tables(tables)
+    for name in first.select_dtypes("category"):
+        if not all(_is_labels(table[name]) for table in others):
+            raise EffdfError(
+                f"column {name} holds text in some of the files, and numbers in others"
+            )
+        if not _is_labels(records[name]):
+            labels = pd.Series(sorted(records[name].dropna().unique()))
+            order = pd.to_numeric(labels, errors="coerce").to_numpy().argsort(kind="stable")
+            records[name] = pd.Categorical(records[name], labels[order])
+    return records
+
+
+def _meets(files: Files, condition: Condition, by_label: bool) -> Mask:
+    """A condition may give a code or a value label. One that is both means what is shown."""
+    name, value = condition.column, condition.value
+    value_labels = [file.value_labels[name] for file in files.values()]
+    is_code = any(value in labels for labels in value_labels)
+    is_label = any(value in map(str.strip, labels.values()) for labels in value_labels)
+    is_other_word = not is_code and np.isnan(condition.number)
+    means_label = (is_label and (by_label or not is_code)) or is_other_word
+    if means_label and any(value_labels) and not condition.is_ordering:
+        columns = [pd.Series(_labelled(file, name)) for file in files.values()]
+    else:
+        columns = [file.records[name] for file in files.values()]
+    return condition.select(pd.concat(columns))
+
+
+def read_survey(sources: Sequence[Source], needs: Needs) -> Survey:
+    """Several files are separate samples, and their names are in the column `FILE`."""
+    by_label, is_several = sources[0].labels, len(sources) > 1
+    if is_several:
+        files = _read_several(sources, needs)
+        asked = [*needs.question.keys, *needs.categorical, *needs.predictors, *needs.tested]
+        for name in dict.fromkeys(asked):
+            _agree_on_labels(files, name, by_label)
+    else:
+        files = {sources[0].path: read_file(sources[0], needs)}
+    first = next(iter(files.values()))
+    groups = first.records.select_dtypes("category")
+    if by_label and not any(file.value_labels[name] for file in files.values() for name in groups):
+        notify(
+            f"The file has no value labels for the groups, so {option('labels', True)} changes "
+            "nothing."
+        )
+    records = _joined({path: _as_shown(file, needs, by_label) for path, file in files.items()})
+    meets = []
+    for condition in needs.conditions:
+        if is_several and condition.column == FILE:
+            meets.append(condition.select(records[FILE]))
+        else:
+            meets.append(_meets(files, condition, by_label))
+    if not is_several:
+        return Survey(records, first.design, first.scores, meets, first.read_as)
+    apart = [FILE, *(name for name in as_names(first.design.independent) if name in records)]
+    read_as = "; ".join(f"{path}: {file.read_as}" for path, file in files.items() if file.read_as)
+    return Survey(records, replace(first.design, independent=apart), first.scores, meets, read_as)
