@@ -1,5 +1,6 @@
 # Answers from R's survey for subpopulations and finite populations, in FOLDER/answers.csv.
 suppressPackageStartupMessages(library(survey))
+options(survey.drop.replicates = FALSE)  # or svyby fails on a group that was taken whole
 folder <- commandArgs(TRUE)[1]
 data <- read.csv(file.path(folder, "data.csv"))
 stated <- function(fpc = NULL, records = data) {

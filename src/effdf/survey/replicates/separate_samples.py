@@ -42,7 +42,9 @@ class SurveyTable(NamedTuple):
         """The same design, with a smaller subpopulation."""
         if where is None:
             return self
-        return self._replace(inside=self.inside & subpopulation(self.frame, where))
+        if not (inside := self.inside & subpopulation(self.frame, where)).any():
+            raise EffdfError("no record meets both the design's condition and the statistic's")
+        return self._replace(inside=inside)
 
     def stack(self, rows: Codes) -> Stack:
         """The replicates of the samples that hold any of the rows."""
