@@ -143,7 +143,7 @@ def test_the_table_prints_the_note_and_no_control_characters(effdf):
         ("welch", "g,mean,sd,n\na,1,1,4\na,2,1,4\n", "row 3 repeats the sample 'a'"),
         ("welch", "g,mean,sd,n\na,1,1,4.5\nb,2,1,4\n", "a whole number"),
         ("pool --df 0", IMPUTATIONS, "df is 0"),
-        ("survey --value y --weight g", "g,y\n1,1\n", "either zone and unit, or replicates"),
+        ("survey --value y --weight g", "g,y\n1,1\n", "either --zone and --unit, or --replicates"),
         ("components absent.csv", "", "cannot read absent.csv"),
     ],
 )
