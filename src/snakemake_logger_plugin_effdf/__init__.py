@@ -10,15 +10,22 @@ import os
 import signal
 from contextlib import suppress
 from pathlib import Path
+from threading import Timer, main_thread
 from typing import Any
 
 from snakemake_interface_logger_plugins.base import LogHandlerBase
 from snakemake_interface_logger_plugins.common import LogEvent
 
+from snakemake_logger_plugin_effdf import slurm
 from snakemake_logger_plugin_effdf.display import Display
 from snakemake_logger_plugin_effdf.work import Work
 
-INTERRUPTED = "Interrupted. Finished simulations are kept: run the same command to go on."
+KEPT = "Finished simulations are kept: run the same command to go on."
+INTERRUPTED = f"Interrupted. {KEPT}"
+TERMINATED = f"Stopped by SIGTERM, which a batch system sends at its time limit. {KEPT}"
+STOPPING = "Received SIGTERM. No further job starts, and the run ends when the present ones have."
+SNAKEMAKE_STOPS = "Will exit after finishing currently running jobs"  # its answer to SIGTERM
+BLAME_DELAY = 1  # seconds; a job that SIGTERM ends can be reported before the signal itself is
 
 
 class LogHandler(LogHandlerBase):
@@ -33,27 +40,45 @@ class LogHandler(LogHandlerBase):
         self.work: Work | None = None
         self.held: list[str] = []  # Snakemake's remarks, shown only if no job is to run
         self.failed: set[int] = set()  # the jobs that have failed, and are not being tried again
-        self.executing = self.interrupted = self.ended = False
+        self.blame: list[str] = []  # what is still to be said about them
+        self.refusals: set[str] = set()
+        self.stop_message = ""  # why the run is being stopped, if it is
+        self.executing = self.ended = False
+        self.queue = slurm.QueueWatch(
+            lambda: list(self.work.running) if self.work else [], self._refusal, self._give_up
+        )
         with suppress(ValueError):  # only the main thread may take signals
-            if self.displays and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
-                signal.signal(signal.SIGINT, self._interrupt)
+            if self.displays:
+                if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+                    signal.signal(signal.SIGINT, self._interrupt)
+                signal.signal(signal.SIGTERM, self._interrupt)  # until Snakemake's jobs begin
+                signal.signal(signal.SIGALRM, self._interrupt)
 
     def _interrupt(self, number: int, frame: Any) -> None:
         """Ctrl-C also ends the jobs, which Snakemake then reports as failures."""
-        self.interrupted = True
+        message = TERMINATED if number == signal.SIGTERM else INTERRUPTED
+        self.stop_message = self.stop_message or message
         signal.default_int_handler(number, frame)
+
+    def _give_up(self, message: str) -> None:
+        """Interrupt the run. SIGINT would not do, since a run in the background ignores it."""
+        self.stop_message = message
+        signal.pthread_kill(main_thread().ident or 0, signal.SIGALRM)
 
     @property
     def writes_to_stream(self) -> bool:
         return self.displays
 
     def emit(self, record: Any) -> None:
-        if not self.displays or self.interrupted:
+        if not self.displays or self.stop_message:
             return
         event, text = getattr(record, "event", None), record.getMessage()
         if hasattr(record, "outline"):
             self.outline = record.outline
             self.display.say(text)
+        elif text.startswith(SNAKEMAKE_STOPS):
+            self.stop_message = TERMINATED
+            self.display.say(STOPPING)
         elif event == LogEvent.WORKFLOW_STARTED:
             self.executing = True
         elif event == LogEvent.RUN_INFO:
@@ -64,6 +89,11 @@ class LogHandler(LogHandlerBase):
             self.work.start(record.jobid, record.rule_name, [*map(Path, record.log)])
         elif event == LogEvent.JOB_FINISHED and self.work:
             self.work.finish(record.job_id)
+        elif event == LogEvent.GROUP_INFO:
+            self.queue.grouped |= {job.jobid for job in record.jobs}
+        elif event == LogEvent.GROUP_ERROR and not hasattr(record, "external_jobid"):
+            self.failed |= {job["jobid"] for job in record.job_error_info}
+            self._refusal(slurm.GROUP_REFUSED.format(group=record.groupid))
         elif event == LogEvent.JOB_ERROR and self.work:
             self._failure(record, self.work.fail(record.jobid))
         elif record.levelno >= logging.ERROR:
@@ -77,20 +107,41 @@ class LogHandler(LogHandlerBase):
             self.display.say(text)
         elif event is None:
             self.held.append(text)
+            self.queue.read(text)
+
+    def _refusal(self, message: str) -> None:
+        """Every shard and every retry may be refused for the same reason."""
+        if message not in self.refusals:
+            self.refusals.add(message)
+            self.display.say(message)
 
     def _failure(self, record: Any, log: str) -> None:
-        if record.jobid not in self.failed:
-            self.failed.add(record.jobid)
-            lines = [f"The rule {record.rule_name} failed. {record.rule_msg or ''}".strip()]
-            lines += [f"Its log is {path}" for path in map(os.path.abspath, record.log)]
-            lines.append(log or "It left no message, so it may have been killed.")
-            self.display.say("\n".join(lines))
+        if record.jobid in self.failed:
+            return
+        self.failed.add(record.jobid)
+        if refusal := slurm.refusal(record.rule_name, record.rule_msg or ""):
+            self._refusal(refusal)
+            return
+        lines = [f"The rule {record.rule_name} failed. {record.rule_msg or ''}".strip()]
+        lines += [f"Its log is {path}" for path in map(os.path.abspath, record.log)]
+        lines.append(log or "It left no message, so it may have been killed.")
+        self.blame.append("\n".join(lines))
+        timer = Timer(BLAME_DELAY, self._say_blame)
+        timer.daemon = True
+        timer.start()
+
+    def _say_blame(self) -> None:
+        blame, self.blame = self.blame, []
+        if blame and not self.stop_message:
+            self.display.say("\n".join(blame))
 
     def close(self) -> None:
+        self.queue.ended.set()
         self.display.stop()
+        self._say_blame()
         lines = [] if self.work else self.held
-        if self.interrupted:
-            lines = [INTERRUPTED]
+        if self.stop_message:
+            lines = [self.stop_message]
         elif self.executing and self.outline and not self.failed:
             lines.append(self.outline.conclusion())
         if any(lines) and not self.ended:

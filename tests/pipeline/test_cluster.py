@@ -1,10 +1,12 @@
+import os
 import shutil
 import signal
 import socket
 import sys
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from functools import partial
 
+import dask
 import pytest
 from distributed import Client
 from numpy.testing import assert_equal
@@ -12,7 +14,7 @@ from numpy.testing import assert_equal
 from effdf import EffdfError
 from effdf.pipeline.tasks import cluster
 from effdf.pipeline.tasks.backlog import Backlog
-from effdf.pipeline.tasks.watch import LEAST_PATIENCE
+from effdf.pipeline.tasks.watch import LEAST_PATIENCE, LIVES, Watch
 from effdf.study.coverage.own import simulate_coverage
 from effdf.study.paper.kernel import BLOCK, block_sums
 from effdf.study.paper.plan import Row
@@ -207,3 +209,61 @@ def test_a_task_may_take_longer_than_the_timeout(dask_cluster):
     with Client(address, set_as_default=False) as watcher:
         watcher.wait_for_workers(1)
     assert_equal(run(address, 2, sleeping(LEAST_PATIENCE + 2)), here(sleeping(0)))
+
+
+@pytest.mark.slow
+def test_workers_that_never_outlive_a_task(dask_cluster):
+    """Dask does not count such an end as a death, and would hand the task on for ever."""
+    address, _ = dask_cluster(workers=0)
+    with ThreadPoolExecutor() as pool:
+        running = pool.submit(run, address, 30, sleeping(600))
+        for _ in range(2 * LIVES):
+            if not running.done():
+                dask_cluster(workers=1, address=address, options=["--lifetime", "4s"])
+                wait([running], timeout=7)
+        with pytest.raises(EffdfError, match=r"3 workers have left .* --lifetime"):
+            running.result()
+
+
+def test_a_scheduler_file_that_is_written_late(dask_cluster, tmp_path):
+    file = tmp_path / "scheduler.json"
+    with pytest.raises(EffdfError, match=r"scheduler\.json still does not exist after 0\.1 s"):
+        run(str(file), timeout=0.1)
+    file.write_text("{}")
+    with pytest.raises(EffdfError, match="still holds no address"):
+        run(str(file), timeout=0.1)
+    with ThreadPoolExecutor() as pool:
+        running = pool.submit(run, str(file), conditions=TASKS[:2])
+        dask_cluster(workers=1)
+        shutil.copy(
+            dask_cluster.scheduler.args[dask_cluster.scheduler.args.index("--scheduler-file") + 1],
+            file,
+        )
+        assert_equal(running.result(), here(TASKS[:2]))
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "advice"),
+    [
+        ("temporary-directory", f"{os.devnull}/dask", "DASK_TEMPORARY_DIRECTORY"),
+        ("distributed.scheduler.worker-ttl", "soon", "Check your Dask configuration"),
+    ],
+)
+def test_an_unusable_dask_configuration(key, value, advice):
+    with dask.config.set({key: value}), pytest.raises(EffdfError, match=advice):
+        run(None)
+
+
+def test_the_scheduler_holds_few_tasks_and_busy_workers_are_left_alone(dask_cluster, monkeypatch):
+    address, _ = dask_cluster(workers=1)
+    held, asked, ask = [], [], Watch._ask_worker
+    monkeypatch.setattr(Watch, "_ask_worker", lambda *call: asked.append(call) or ask(*call))
+    many = [TASKS[0]._replace(replicates=25, draws=ALONE)] * 400
+    with Client(address, set_as_default=False) as watcher, ThreadPoolExecutor() as pool:
+        watcher.wait_for_workers(1)
+        running = pool.submit(run, address, 5, many)
+        while not wait([running], timeout=0.1).done:
+            held.append(watcher.run_on_scheduler(lambda dask_scheduler: len(dask_scheduler.tasks)))
+    assert len(running.result()) == 400
+    assert 0 < max(held) < 2 * cluster.SPARE_BATCHES
+    assert len(asked) == 2  # for its version and for its code

@@ -2,6 +2,7 @@ import pytest
 import yaml
 
 from effdf import EffdfError
+from effdf.pipeline.own_files import locate_scheduler
 
 AXIS = {"start": 2, "stop": 3, "count": 9}
 
@@ -31,6 +32,7 @@ AXIS = {"start": 2, "stop": 3, "count": 9}
         ({"weight_ratios": [1001]}, "weight_ratios.0: "),
         ({"weight_ratios": ["heavy"]}, "weight_ratios.0: must be a number"),
         ({"scheduler": "a b; ls"}, "scheduler: must be an address"),
+        ({"scheduler": "tcp://host"}, "scheduler: must be an address"),
         ({"scenarios": {}}, "scenarios: "),
         ({"scenarios": {"x": {"variances": [1, -1], "dfs": 1}}}, "scenarios.x.variances.1: "),
         ({"scenarios": {"x": {"variances": [1, 1], "dfs": [1, 2, 3]}}}, "x: .*dfs has 3"),
@@ -50,6 +52,20 @@ def test_text_from_the_command_line_is_converted(configure):
 def test_the_weight_ratios_are_a_sorted_set(configure):
     assert configure(weight_ratios=["1e1", 2.5, 10]).weight_ratios == [2.5, 10]
     assert configure(weight_ratios=3).weight_ratios == [3]
+
+
+def test_a_scheduler_is_an_address_or_a_file(configure, tmp_path):
+    (tmp_path / "run").mkdir()
+    (tmp_path / "run/there.json").touch()
+    for given, meant in [
+        ("tls://host:8786", "tls://host:8786"),
+        ("host:8786", "host:8786"),
+        ("there.json", tmp_path / "run/there.json"),
+        ("not yet.json", tmp_path / "not yet.json"),
+        ("./file", tmp_path / "file"),
+    ]:
+        setting = configure(scheduler=given).scheduler
+        assert locate_scheduler(setting, [tmp_path, tmp_path / "run"]) == str(meant)
 
 
 def test_a_scenario_is_removed_by_null(configure):

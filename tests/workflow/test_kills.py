@@ -13,7 +13,10 @@ import pytest
 from effdf.pipeline.verify.runs import verify
 
 
-def test_ctrl_c_is_not_called_a_failure(tmp_path, small, reproduce):
+@pytest.mark.parametrize(
+    ("sent", "words"), [(signal.SIGINT, "Interrupted."), (signal.SIGTERM, "Stopped by SIGTERM")]
+)
+def test_a_signal_is_not_called_a_failure(tmp_path, small, reproduce, sent, words):
     """The signal comes once the only job is waiting, as one that starts after it would miss it."""
     silent = socket.create_server(("127.0.0.1", 0))
     silent.settimeout(180)
@@ -23,10 +26,10 @@ def test_ctrl_c_is_not_called_a_failure(tmp_path, small, reproduce):
     # A test that a shell runs in the background would hand down that Ctrl-C is to be ignored.
     command = ["env", "--default-signal=INT", *command]
     with silent, subprocess.Popen(command, **options) as process, silent.accept()[0]:
-        os.killpg(process.pid, signal.SIGINT)
+        os.killpg(process.pid, sent)
         shown = process.communicate(timeout=120)[1]
     assert process.returncode != 0
-    assert shown.splitlines()[-1].startswith("Interrupted.")
+    assert shown.splitlines()[-1].startswith(words)
     assert "failed" not in shown
     assert "rule simulate:" in reproduce(tmp_path, "-n", *small)
     assert list(tmp_path.glob(".snakemake/locks/*")) == []

@@ -7,10 +7,12 @@ import subprocess
 import sys
 from contextlib import contextmanager
 from pathlib import Path
+from queue import Queue
 
 import pytest
 
 from effdf.pipeline.verify.runs import verify
+from snakemake_logger_plugin_effdf import slurm
 
 pytestmark = pytest.mark.slurm
 
@@ -58,8 +60,9 @@ def test_two_nodes_and_a_cancelled_job(
 ):
     folder = tmp_path / "on slurm"
     with started(folder, *PROFILE, *small, "shards=3") as run:
-        wait_for(lambda: queued("RUNNING"))
-        call("scancel", queued("RUNNING")[0])
+        wait_for(lambda: (folder / "results/logs/simulate/0.log").exists())
+        (slurm_log,) = folder.glob(".snakemake/slurm_logs/rule_simulate/0/*.log")
+        call("scancel", slurm_log.stem)
         assert run.wait(timeout=900) == 0
     jobs = accounts(folder)  # three shards, the coverage study and a retry; light rules stay local
     assert sorted(job[0] for job in jobs) == ["CANCELLED by 0", *["COMPLETED"] * 4]
@@ -89,6 +92,39 @@ def test_a_rerun_beside_the_jobs_of_a_killed_run(
     assert len(accounts(tmp_path)) == 6
     assert all_bits(tmp_path) == all_bits(finished)
     assert verify([tmp_path])["ok"]
+
+
+@pytest.mark.parametrize(
+    "grouped", [[], ["--groups", "simulate=both", "--group-components", "both=2"]]
+)
+def test_a_job_that_sbatch_refuses(call, reproduce, small, tmp_path, grouped):
+    call("scontrol", "update", "PartitionName=test", "MaxTime=2")
+    try:
+        shown = reproduce(
+            tmp_path, "simulate_coverage", "join", *PROFILE, *grouped, *small, fails=True
+        )
+    finally:
+        call("scontrol", "update", "PartitionName=test", "MaxTime=UNLIMITED")
+    assert "Requested time limit is invalid" in shown
+    assert shown.count("refused the job of the group both" if grouped else "rule simulate:") == 1
+    assert "killed" not in shown
+    log = "".join(path.read_text("utf-8") for path in tmp_path.glob(".snakemake/log/*"))
+    assert re.findall(r"rule_simulate_coverage.* -t (\d+)", log) == ["6"] * 3  # no retry asks more
+
+
+def test_a_run_is_stopped_once_slurm_has_forgotten_all_its_jobs(call, monkeypatch):
+    monkeypatch.setattr(slurm, "POLL", 0.5)
+    monkeypatch.setattr(slurm, "GRACE", 1)
+    held = call("sbatch", "--parsable", "--hold", "--wrap", "true").strip()
+    running, said = [1, 2], Queue()
+    watch = slurm.QueueWatch(lambda: running, said.put, said.put)
+    watch.read(f"Job 1 has been submitted with SLURM jobid {held} (log: absent).")
+    watch.read("Job 2 has been submitted with SLURM jobid 999999 (log: absent).")
+    watch.thread.join(3)
+    call("scancel", held)
+    assert said.empty()
+    running.remove(1)
+    assert "Slurm has forgotten the job 999999" in said.get(timeout=60)
 
 
 def test_an_adaptive_dask_cluster(call, accounts, root, finished, small, all_bits, tmp_path):

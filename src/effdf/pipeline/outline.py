@@ -152,11 +152,17 @@ class Outline:
         def threads(wildcards: Any, input: Any) -> int:
             return self._threads(seconds(wildcards, input))
 
+        def allowance(wildcards: Any, attempt: int) -> int:
+            """A retry gets more, but not if the cluster refused the job and it never began."""
+            log = self.results / "logs" / f"{'/'.join([rule, *wildcards])}.log"
+            return attempt if log.exists() and log.stat().st_mtime > self.began else 1
+
         def mem_mb(wildcards: Any, threads: int, attempt: int) -> int:
-            return attempt * allotment.megabytes(cells, threads)
+            return allowance(wildcards, attempt) * allotment.megabytes(cells, threads)
 
         def runtime(wildcards: Any, input: Any, threads: int, attempt: int) -> int:
-            return attempt * allotment.minutes(seconds(wildcards, input), threads)
+            minutes = allotment.minutes(seconds(wildcards, input), threads)
+            return allowance(wildcards, attempt) * minutes
 
         def command(wildcards: Any, input: Any, output: Any, threads: int) -> str:
             timeout = self.settings.scheduler_timeout
