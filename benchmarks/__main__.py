@@ -3,22 +3,28 @@
 import argparse
 import sys
 
-from benchmarks import library, reading, study, surveys
+from benchmarks import library, reading, runs, scaling, study, surveys
 
-PARTS = {"study": study, "library": library, "surveys": surveys, "reading": reading}
+PARTS = {
+    "runs": runs,
+    "scaling": scaling,
+    "study": study,
+    "library": library,
+    "surveys": surveys,
+    "reading": reading,
+}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="make bench ARGS=", description=__doc__)
-    parser.add_argument("--only", choices=PARTS)
+    parser.add_argument("--only", choices=PARTS, nargs="+")
     parser.add_argument("--rounds", type=int, default=3, help="runs of each workflow (default 3)")
     options = parser.parse_args()
     print("| Measure | Result | Limit | From |\n| :-- | --: | --: | :-- |", flush=True)
     missed = []
-    for part in [options.only] if options.only else PARTS:
+    for part in options.only or PARTS:
         for line in PARTS[part].lines(options.rounds):
-            limit = f"≥ {line.at_least:g}" if line.at_least else f"≤ {line.at_most:g}"
-            print(f"| {line.name} | {line.value:.3g} | {limit} | {line.detail} |", flush=True)
+            print(f"| {line.name} | {line.value:.3g} | {line.limit} | {line.detail} |", flush=True)
             missed += [] if line.holds else [line.name]
     if missed:
         sys.exit("Missed: " + "; ".join(missed))

@@ -25,6 +25,12 @@ class Line(NamedTuple):
     at_most: float = float("inf")
 
     @property
+    def limit(self) -> str:
+        if self.at_most == float("inf"):
+            return f"≥ {self.at_least:g}" if self.at_least else ""
+        return f"{self.at_least:g} to {self.at_most:g}" if self.at_least else f"≤ {self.at_most:g}"
+
+    @property
     def holds(self) -> bool:
         return self.at_least <= self.value <= self.at_most
 

@@ -64,13 +64,15 @@ def test_two_nodes_and_a_cancelled_job(
         (slurm_log,) = folder.glob(".snakemake/slurm_logs/rule_simulate/0/*.log")
         call("scancel", slurm_log.stem)
         assert run.wait(timeout=900) == 0
-    jobs = accounts(folder)  # three shards, the coverage study and a retry; light rules stay local
-    assert sorted(job[0] for job in jobs) == ["CANCELLED by 0", *["COMPLETED"] * 4]
+    jobs = accounts(
+        folder
+    )  # three shards, two other simulations and a retry; light rules are local
+    assert sorted(job[0] for job in jobs) == ["CANCELLED by 0", *["COMPLETED"] * 5]
     assert {job[1] for job in jobs} == {"one", "two"}
     needs = sorted(
         re.search(r"(\d+):00 .*cpu=4,mem=(\d\d)", " ".join(job)).groups() for job in jobs
     )
-    assert needs == [("06", "18")] * 4 + [("12", "36")]
+    assert needs == [("06", "18")] * 5 + [("12", "36")]
     assert all_bits(folder) == all_bits(finished)
 
 
@@ -78,18 +80,18 @@ def test_a_rerun_beside_the_jobs_of_a_killed_run(
     call, queued, accounts, wait_for, reproduce, finished, small, all_bits, tmp_path
 ):
     """The old jobs are held still until the new ones run, so that each store has two makers."""
-    words = [*PROFILE, "--set-threads", "simulate=1", "coverage=1", *small]
+    words = [*PROFILE, "--set-threads", "simulate=1", "coverage=1", "simulate_weighted=1", *small]
     with started(tmp_path, *words):
-        wait_for(lambda: len(queued("RUNNING")) == 3)
+        wait_for(lambda: len(queued("RUNNING")) == 4)
     old = queued("RUNNING")
     call("scontrol", "suspend", ",".join(old))
     reproduce(tmp_path, "--unlock", *words)
     with started(tmp_path, *words) as run:
-        wait_for(lambda: len(queued("RUNNING")) == 3)
+        wait_for(lambda: len(queued("RUNNING")) == 4)
         call("scontrol", "resume", ",".join(old))
         assert run.wait(timeout=900) == 0
     wait_for(lambda: not queued("RUNNING", "COMPLETING"))
-    assert len(accounts(tmp_path)) == 6
+    assert len(accounts(tmp_path)) == 8
     assert all_bits(tmp_path) == all_bits(finished)
     assert verify([tmp_path])["ok"]
 

@@ -12,7 +12,7 @@ rule exact:
         "results/logs/exact.log",
     benchmark:
         "results/benchmarks/exact.tsv"
-    priority: 3
+    priority: 4
     localrule: True
     conda:
         ENVIRONMENT
@@ -40,7 +40,7 @@ rule fit:
         "results/logs/fit.log",
     benchmark:
         "results/benchmarks/fit.tsv"
-    priority: 3
+    priority: 4
     localrule: True
     conda:
         ENVIRONMENT

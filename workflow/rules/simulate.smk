@@ -21,7 +21,7 @@ rule simulate:
         "results/logs/simulate/{shard}.log",
     benchmark:
         "results/benchmarks/simulate/{shard}.tsv"
-    priority: 4
+    priority: 5
     conda:
         ENVIRONMENT
     threads: MOMENTS.threads
@@ -42,7 +42,7 @@ rule join:
         moments=cube("moments"),
     log:
         "results/logs/join.log",
-    priority: 3
+    priority: 4
     localrule: True
     conda:
         ENVIRONMENT

@@ -168,7 +168,7 @@ class Outline:
             timeout = self.settings.scheduler_timeout
             mine = job._replace(
                 input={"shards": list(input)},
-                cluster={"scheduler": self.scheduler, "timeout": timeout, "threads": threads},
+                cluster={"threads": threads, "scheduler": self.scheduler, "timeout": timeout},
                 shard={"shard": int(wildcards.shard), "shards": division.shards}
                 if wildcards
                 else {},
