@@ -7,6 +7,7 @@ can still choose its own copy.
 
 import logging
 import os
+import re
 import signal
 from contextlib import suppress
 from pathlib import Path
@@ -25,6 +26,7 @@ INTERRUPTED = f"Interrupted. {KEPT}"
 TERMINATED = f"Stopped by SIGTERM, which a batch system sends at its time limit. {KEPT}"
 STOPPING = "Received SIGTERM. No further job starts, and the run ends when the present ones have."
 SNAKEMAKE_STOPS = "Will exit after finishing currently running jobs"  # its answer to SIGTERM
+BEGAN = re.compile("The job began on .*")  # the first line of a simulation's log
 BLAME_DELAY = 1  # seconds; a job that SIGTERM ends can be reported before the signal itself is
 
 
@@ -124,7 +126,9 @@ class LogHandler(LogHandlerBase):
             return
         lines = [f"The rule {record.rule_name} failed. {record.rule_msg or ''}".strip()]
         lines += [f"Its log is {path}" for path in map(os.path.abspath, record.log)]
-        lines.append(log or "It left no message, so it may have been killed.")
+        lines += log.splitlines()
+        if not BEGAN.sub("", log).strip():
+            lines.append("It left no message, so it may have been killed.")
         self.blame.append("\n".join(lines))
         timer = Timer(BLAME_DELAY, self._say_blame)
         timer.daemon = True

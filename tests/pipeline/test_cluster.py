@@ -212,16 +212,17 @@ def test_a_task_may_take_longer_than_the_timeout(dask_cluster):
 
 
 @pytest.mark.slow
-def test_workers_that_never_outlive_a_task(dask_cluster):
+def test_workers_that_never_outlive_a_task(dask_cluster, wait_for):
     """Dask does not count such an end as a death, and would hand the task on for ever."""
     address, _ = dask_cluster(workers=0)
-    with ThreadPoolExecutor() as pool:
-        running = pool.submit(run, address, 30, sleeping(600))
-        for _ in range(2 * LIVES):
+    with Client(address, set_as_default=False) as watcher, ThreadPoolExecutor() as pool:
+        running = pool.submit(run, address, 60, sleeping(600))
+        for _ in range(3 * LIVES):
             if not running.done():
                 dask_cluster(workers=1, address=address, options=["--lifetime", "4s"])
-                wait([running], timeout=7)
-        with pytest.raises(EffdfError, match=r"3 workers have left .* --lifetime"):
+                watcher.wait_for_workers(1)
+                wait_for(lambda: not watcher.nthreads())
+        with pytest.raises(EffdfError, match=r"\d workers have left .* --lifetime"):
             running.result()
 
 

@@ -60,7 +60,8 @@ def test_two_nodes_and_a_cancelled_job(
 ):
     folder = tmp_path / "on slurm"
     with started(folder, *PROFILE, *small, "shards=3") as run:
-        wait_for(lambda: (folder / "results/logs/simulate/0.log").exists())
+        log = folder / "results/logs/simulate/0.log"
+        wait_for(lambda: log.exists() and log.read_text("utf-8"))
         (slurm_log,) = folder.glob(".snakemake/slurm_logs/rule_simulate/0/*.log")
         call("scancel", slurm_log.stem)
         assert run.wait(timeout=900) == 0

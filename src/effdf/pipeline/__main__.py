@@ -5,6 +5,7 @@ Snakemake's own `script:` does not quote the path of Python, and so fails where 
 
 import gc
 import json
+import platform
 import sys
 from pkgutil import resolve_name
 
@@ -15,6 +16,8 @@ from effdf.pipeline.job import Job
 def main(runner: str) -> None:
     """Run the job, and turn any failure that is not a bug into a message."""
     job = Job(**json.load(sys.stdin))
+    if runner == "simulate":
+        print(f"The job began on {platform.node()}.", flush=True)
     try:
         # Imports make many objects and no garbage, yet the collector would take a quarter of
         # their time. Freezing spares it from searching those objects later, and at exit.

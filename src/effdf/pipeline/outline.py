@@ -155,7 +155,8 @@ class Outline:
         def allowance(wildcards: Any, attempt: int) -> int:
             """A retry gets more, but not if the cluster refused the job and it never began."""
             log = self.results / "logs" / f"{'/'.join([rule, *wildcards])}.log"
-            return attempt if log.exists() and log.stat().st_mtime > self.began else 1
+            has_begun = log.exists() and log.stat().st_size and log.stat().st_mtime > self.began
+            return attempt if has_begun else 1
 
         def mem_mb(wildcards: Any, threads: int, attempt: int) -> int:
             return allowance(wildcards, attempt) * allotment.megabytes(cells, threads)

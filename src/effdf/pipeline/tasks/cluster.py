@@ -163,11 +163,12 @@ async def _work_off(client: Client, watch: Watch, backlog: Backlog) -> None:
         if isinstance(results, EffdfError):
             raise results
         backlog.finish(batch, results)
-        watch.note_progress()
+        watch.progressed = time.monotonic()
 
     await watch.check_scheduler()
-    await watch.heartbeats()
+    await watch.workers()
     start(watch.until_stuck())
+    start(watch.until_workers_keep_leaving())
     began = shown = time.monotonic()
     try:
         while backlog.done < backlog.count:

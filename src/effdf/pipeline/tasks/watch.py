@@ -20,6 +20,7 @@ from effdf.pipeline.tasks.identity import Identity, identity
 LEAST_PATIENCE = 10  # seconds for an answer, however short scheduler_timeout is
 TRIES = 2  # questions in that time, because this process may itself be suspended during one
 WORKER_TTL = 600  # seconds; by default Dask drops a silent worker after half of that
+CENSUS = 3  # seconds between counts of the workers, while no task finishes
 LIVES = 3  # how often all the workers may leave in the middle of a task, before any task finishes
 
 
@@ -46,13 +47,8 @@ class Watch:
         self.client, self.expected, self.timeout = client, expected, timeout
         self.patience = max(timeout, LEAST_PATIENCE)
         self.address = self.client.scheduler.address
-        self.workers: dict[str, Worker] = {}
+        self.threads = 0  # of all the workers together
         self.progressed = time.monotonic()  # when a task last finished
-        self.cut_off = 0  # the workers that have since left with a task of this job
-        self.most_workers = self.threads = 0
-
-    def note_progress(self) -> None:
-        self.progressed, self.cut_off = time.monotonic(), 0
 
     async def _ask_scheduler(self, *call: Any) -> Any:
         for _ in range(TRIES):
@@ -83,13 +79,14 @@ class Watch:
     async def check_scheduler(self) -> None:
         await self._check("The Dask scheduler", self._ask_scheduler)
 
+    async def workers(self) -> dict[str, Worker]:
+        found: dict[str, Worker] = await self._ask_scheduler(_workers, self.client.id)
+        self.threads = sum(worker.threads for worker in found.values())
+        return found
+
     async def heartbeats(self) -> dict[str, float]:
-        """Learn who the workers are, and give the last heartbeat of each that takes tasks."""
-        earlier, self.workers = self.workers, await self._ask_scheduler(_workers, self.client.id)
-        self.cut_off += sum(earlier[gone].has_our_task for gone in earlier.keys() - self.workers)
-        self.most_workers = max(self.most_workers, len(self.workers))
-        self.threads = sum(worker.threads for worker in self.workers.values())
-        return {name: w.heartbeat for name, w in self.workers.items() if w.is_running}
+        """Give the last heartbeat of each worker that takes tasks."""
+        return {name: w.heartbeat for name, w in (await self.workers()).items() if w.is_running}
 
     async def check_workers(self, workers: Collection[str]) -> dict[str, bool]:
         """Refuse any worker with other code, and tell for each whether it has answered."""
@@ -101,6 +98,25 @@ class Watch:
             return False
 
         return dict(zip(workers, await asyncio.gather(*map(answers, workers)), strict=True))
+
+    async def until_workers_keep_leaving(self) -> NoReturn:
+        """Raise an error if no worker lives as long as a task. Dask would hand it on for ever."""
+        workers: dict[str, Worker] = {}
+        left = most = 0
+        while left < LIVES * max(most, 1):
+            since = time.monotonic()
+            await asyncio.sleep(CENSUS)
+            if self.progressed > since:
+                workers, left, most = {}, 0, 0
+                continue
+            earlier, workers = workers, await self.workers()
+            left += sum(earlier[gone].has_our_task for gone in earlier.keys() - workers)
+            most = max(most, len(workers))
+        raise EffdfError(
+            f"{left} workers have left the Dask cluster at {self.address} in the middle of a task, "
+            "and no task has finished meanwhile. Give the workers a --lifetime or a time limit of "
+            "several minutes, and check their logs."
+        )
 
     async def until_stuck(self) -> NoReturn:
         """Raise an error with the cause, once the cluster is stuck.
@@ -118,12 +134,6 @@ class Watch:
             answers = dict.fromkeys(beats, True) | await self.check_workers(asked)
             known, now = {w for w in answers if answers[w]}, time.monotonic()
             earlier, beats = beats, await self.heartbeats()
-            if self.cut_off >= LIVES * max(self.most_workers, 1):
-                raise EffdfError(
-                    f"{self.cut_off} workers have left the Dask cluster at {self.address} in the "
-                    "middle of a task, and no task has finished meanwhile. Give the workers a "
-                    "--lifetime or a time limit of several minutes, and check their logs."
-                )
             if beats:
                 staffed = now
             elif now - staffed > self.timeout:
