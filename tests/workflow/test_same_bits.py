@@ -1,3 +1,6 @@
+import json
+import sys
+
 import pytest
 import xarray as xr
 
@@ -23,9 +26,21 @@ def test_with_worker_processes(reference, reproduce, bits, tmp_path):
 
 def test_in_three_shards_on_a_running_cluster(reference, reproduce, bits, tmp_path, dask_cluster):
     address, _ = dask_cluster(workers=2)
-    reproduce(tmp_path, MOMENTS, COVERAGE, *SMALL, "shards=3", f"scheduler={address}")
+    (tmp_path / "scheduler.json").write_text(json.dumps({"address": address}))
+    settings = [*SMALL, "shards=3", "scheduler=scheduler.json"]
+    reproduce(".", MOMENTS, COVERAGE, *settings, cwd=tmp_path)
     assert bits(tmp_path) == bits(reference)
     assert bits(tmp_path, "coverage") == bits(reference, "coverage")
+
+
+def test_a_long_simulation_gets_shards_of_its_own(reference, copy_project, call, bits, tmp_path):
+    """In this copy, even a short one counts as long."""
+    module = copy_project(tmp_path) / "src/effdf/pipeline/allotment.py"
+    module.write_text(f"{module.read_text('utf-8')}SHORTEST_SHARD = 0.1\n", "utf-8")
+    command = [sys.executable, "-m", "snakemake", COVERAGE, "-c2", *SMALL]
+    assert call(*command, cwd=tmp_path).count("rule simulate_coverage_shard:") == 2
+    assert bits(tmp_path, "coverage") == bits(reference, "coverage")
+    assert "Nothing to be done" in call(*command, "shards=3", cwd=tmp_path)
 
 
 def test_wider_bounds_leave_existing_cells_unchanged(reference, simulate, configure):

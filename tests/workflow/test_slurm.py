@@ -112,7 +112,9 @@ def test_a_job_that_sbatch_refuses(call, reproduce, small, tmp_path, grouped):
     assert shown.count("refused the job of the group both" if grouped else "rule simulate:") == 1
     assert "killed" not in shown
     log = "".join(path.read_text("utf-8") for path in tmp_path.glob(".snakemake/log/*"))
-    assert re.findall(r"rule_simulate_coverage.* -t (\d+)", log) == ["6"] * 3  # no retry asks more
+    limits = re.findall(r"rule_simulate.* -t (\d+)", log)
+    assert "Trying to restart" in log
+    assert set(limits) == {"6"}  # no retry asks for more
 
 
 def test_a_run_is_stopped_once_slurm_has_forgotten_all_its_jobs(call, monkeypatch):
