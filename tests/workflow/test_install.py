@@ -85,6 +85,10 @@ def test_jobs_in_a_conda_environment(clone, installed, call, tmp_path_factory, t
         versions[name].startswith(pins[name]) for name in ("python", "pandas", "distributed")
     )
     assert commit(tmp_path) == commit(clone) == call("git", "rev-parse", "HEAD", cwd=clone).strip()
+    stores = {path: path.stat().st_mtime for path in tmp_path.glob("results/kept/*/*/.zmetadata")}
+    without_conda = ["join", "--snakemake-output", "--configfile", "quick"]
+    assert "rule simulate:" in call(effdf, "reproduce", tmp_path, *without_conda, env=INACTIVE)
+    assert {path: path.stat().st_mtime for path in stores} == stores != {}
 
 
 def test_the_quick_study_on_the_lowest_versions(repository, call, tmp_path):

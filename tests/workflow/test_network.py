@@ -65,7 +65,7 @@ def run_and_cut(network, tmp_path, wait_for):
         command = [*inside("hub"), *command, "--configfile", "settings.json"]
         log = tmp_path / "results/logs/simulate/0.log"
         with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as process:
-            wait_for(lambda: log.exists() and "tasks" in log.read_text())
+            wait_for(lambda: log.exists() and " tasks in " in log.read_text())
             network(host)
             assert not any(tmp_path.glob("results/kept/*/*.zarr"))
             shown = process.communicate(timeout=300)[1]
