@@ -90,6 +90,13 @@ def test_a_condition_may_name_a_file_and_a_mistyped_one_shows_the_labels(effdf, 
     assert "the column has 0-10, 11-25, more" in effdf(f"{command} books=many").error
 
 
+def test_a_condition_finds_a_number_however_many_digits_it_is_written_with(effdf):
+    data = A.assign(dose=np.resize(["0.5", "0.50", "1.25"], 48), area=np.resize(["01", "1"], 48))
+    for where, n in [("dose=0.5", 32), ("area=01", 24)]:
+        outcome = effdf(f"{SURVEY} --value y --where {where}", data.to_csv(index=False))
+        assert column(outcome, "n") == [n]
+
+
 def test_a_bare_missing_code_spares_the_design(effdf):
     data = A.assign(books=A["books"].mask(A.index < 3, 9))
     command = f"{SURVEY} --value books --fpc N --missing 9"

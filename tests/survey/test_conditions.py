@@ -69,6 +69,7 @@ def test_who_meets_a_condition(where, rows):
         ("age=old", "never 'old'"),
         ("age>65", "no record meets the condition 'age>65': the column has 17, 18, 65"),
         ("age>old", "followed by a number"),
+        ("age>1,5", "has a decimal point"),
         ("band>1", "needs numbers, but band has the words <18"),
         ("age=17 or age=18", "give a list of them"),
         ("age", "must be a condition"),

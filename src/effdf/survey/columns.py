@@ -16,7 +16,8 @@ from effdf.survey.wording import brief, named
 
 Names = str | Sequence[str]
 
-SAS_ZERO = 16.0**-65  # about 5.4e-79, which pandas.read_sas gives for 0 in a transport file
+# pandas.read_sas gives 16⁻⁶⁵ for a 0 in a transport file. A text file may keep few of its digits.
+SAS_ZERO = (5.39e-79, 5.41e-79)
 
 
 def as_names(given: Names | None) -> list[str]:
@@ -24,8 +25,8 @@ def as_names(given: Names | None) -> list[str]:
 
 
 def with_true_zeros(numbers: Floats) -> Floats:
-    """Replace `SAS_ZERO` by 0, to the few digits that a text file may have kept of it."""
-    is_zero = (numbers > 0.999 * SAS_ZERO) & (numbers < 1.001 * SAS_ZERO)
+    """Replace any number within `SAS_ZERO` by 0."""
+    is_zero = (numbers >= SAS_ZERO[0]) & (numbers <= SAS_ZERO[1])
     return np.where(is_zero, 0, numbers) if is_zero.any() else numbers
 
 

@@ -110,6 +110,8 @@ def _contents(column: pd.Series) -> str:
 
 def _one_at_a_time(value: str) -> str:
     """Advice for a value that looks like a list, or like a further condition."""
+    if re.fullmatch(r"-?\d+,\d+", value):
+        return ". A condition takes one value, and a number in it has a decimal point"
     if not _COMPOUND.search(value):
         return ""
     several = either(python="give a list of them", command="repeat the option")

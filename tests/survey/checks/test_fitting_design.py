@@ -288,3 +288,19 @@ def test_weights_that_never_move_give_the_true_cause(survey):
 def test_bad_options(survey, options, message):
     with pytest.raises(EffdfError, match=message):
         survey_mean(survey("jk2")[0], "pv1", **COLUMNS | options)
+
+
+def test_weights_near_1_are_not_taken_for_factors(survey):
+    """The replicates average 1.1, which is nearer to 1 than to the full weight, but not clearly."""
+    data, options = survey("sdr")
+    columns = {name: 1.1 * data[name] / data["w"] for name in replicates(data)}
+    assert "as factors" not in survey_mean(data.assign(**columns, w=1.25), "pv1", **options).note
+    assert "as factors" in survey_mean(data.assign(**columns, w=1.5), "pv1", **options).note
+
+
+def test_rounding_does_not_hide_another_scale(survey):
+    data, options = survey("jk2")
+    for name in replicates(data):
+        data[name] = data[name].mask(data["zone"] < 3, data["w"])
+    rounded = survey_mean(data.assign(w=(data["w"] / 5).round(2)), "pv1", **options)
+    assert rounded.se == pytest.approx(survey_mean(data, "pv1", **options).se, rel=0.01)

@@ -222,3 +222,13 @@ def test_a_function_and_its_caller_keep_their_blas_threads(data):
     survey_mean(data, VALUES, **ZONES)
     survey_statistic(data, "pv1", checked, **ZONES)
     assert threadpool_info() == before
+
+
+def test_a_predictor_that_adds_only_rounding_error_is_collinear(data):
+    def fit(size):
+        records = data.assign(near=data["x"] + size * data["z"])
+        return survey_regression(records, "pv1", ["x", "near"], **ZONES)
+
+    assert np.isfinite(fit(1e-5).se).all()
+    with pytest.warns(UndefinedWarning, match="collinear"):
+        fit(1e-9)

@@ -113,6 +113,17 @@ def _joined(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     return records
 
 
+def _with_decimals(column: pd.Series) -> pd.Series:
+    """Labels such as 0.5 and 0.50 are one number. Whole ones, such as 01, may be codes."""
+    if not _is_labels(column):
+        return column
+    labels = column.cat.categories.astype(str)
+    numbers = pd.to_numeric(labels, errors="coerce")
+    if numbers.hasnans or not labels.str.contains(".", regex=False).any():
+        return column
+    return column.astype(float)
+
+
 def _meets(files: Files, condition: Condition, by_label: bool) -> Mask:
     """A condition may give a code or a value label. One that is both means what is shown."""
     name, value = condition.column, condition.value
@@ -124,7 +135,7 @@ def _meets(files: Files, condition: Condition, by_label: bool) -> Mask:
     if means_label and any(value_labels) and not condition.is_ordering:
         columns = [pd.Series(_labelled(file, name)) for file in files.values()]
     else:
-        columns = [file.records[name] for file in files.values()]
+        columns = [_with_decimals(file.records[name]) for file in files.values()]
     return condition.select(pd.concat(columns))
 
 

@@ -28,9 +28,9 @@ OTHER_SCALE = 0.25  # replicates whose average is further from the full weight a
 
 # Shares of the records.
 STRAY = 0.15  # may depart from a design's pattern
-MAJORITY = 0.6
-MOST = 0.75
-NEARLY_ALL = 0.98
+MAJORITY = 0.6  # are more than a paired jackknife drops, which is about half
+MOST = 0.75  # are no strays, even if they lie in few units
+NEARLY_ALL = 0.98  # must be dropped once in a delete-one jackknife; the rest may be odd records
 
 # A record's drift, Σ c_r, is −1 if nothing makes up for dropping it, and 0 if the others do.
 NOT_MADE_UP, PARTLY_MADE_UP, MADE_UP = 0.75, 0.4, 0.05
