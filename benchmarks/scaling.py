@@ -16,8 +16,8 @@ import numpy as np
 import yaml
 
 from benchmarks.measure import Line, seconds
-from effdf.pipeline import allotment
 from effdf.pipeline.settings import Settings, parse_settings
+from effdf.pipeline.simulation_rule import CLUSTER_THREADS, time_limit
 from effdf.pipeline.tasks.backlog import Backlog, Batch, Skip, Task
 from effdf.pipeline.tasks.cluster import BATCHES_PER_THREAD, SPARE_BATCHES, run_tasks
 from effdf.study.coverage.scenarios import simulate_coverage
@@ -170,9 +170,9 @@ def lines(rounds: int) -> Iterator[Line]:
         detail = f"{found.tasks} tasks, {found.work / 3600:.1f} h in all"
         yield Line(f"Longest task of {name}, s", found.longest, detail, at_most=15)
     for shards in SHARDS:
-        threads = allotment.CLUSTER_THREADS
+        threads = CLUSTER_THREADS
         took = max(play([(grid, s)], threads, cost, delay).seconds for s in grid.shards(shards))
-        limit = allotment.minutes(study.plan.work / DRAWS_PER_SECOND / shards, threads)
+        limit = time_limit(study.plan.work / DRAWS_PER_SECOND / shards, threads)
         name = f"Model of the longest of {shards} shards on {threads} CPUs, min"
         yield Line(name, took / 60, "the limit is the job's", at_most=limit)
     yield check(cost, delay)

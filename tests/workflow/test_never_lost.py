@@ -30,6 +30,7 @@ def test_other_shards_simulate_nothing_unless_forced(
 ):
     folder = shutil.copytree(finished, tmp_path / "copy")
     (folder / MOMENTS / "mean/0.0").unlink()
+    next(folder.glob("results/kept/*/0-of-2.zarr/.finished")).unlink()  # as in a killed rerun
     reproduce(folder, "shards", *small, "shards=5", *no_simulation)
     assert bits(folder) == bits(finished)
     cells = [cubes.load(path).sizes["cell"] for path in folder.glob("results/shards/*")]

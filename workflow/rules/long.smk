@@ -1,13 +1,13 @@
 # A long simulation gets a rule for its shards, which its own rule then only joins.
 
 for simulated in OUTLINE.simulations:
-    if simulated is not MOMENTS and simulated.shard_count > 1:
+    if simulated.has_shard_rule:
 
         rule:
             name:
-                f"{simulated.rule}_shard"
+                simulated.shard_rule
             output:
-                store=kept(simulated, "{shard}-of-" + str(simulated.shard_count)),
+                store=kept(simulated, "{shard}-of-" + str(simulated.division.shards)),
             log:
                 f"results/logs/{simulated.rule}/{{shard}}.log",
             benchmark:

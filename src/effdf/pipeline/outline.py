@@ -14,16 +14,15 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-from effdf.pipeline import allotment, stores
 from effdf.pipeline import snakemake_internals as internals
-from effdf.pipeline.allotment import Division
 from effdf.pipeline.fingerprint import fingerprint, hash_of
 from effdf.pipeline.interpreter import SCRATCH, python
 from effdf.pipeline.job import Job
 from effdf.pipeline.receipts import Ledger
 from effdf.pipeline.settings import Settings
+from effdf.pipeline.simulation_rule import Division, SimulationRule, divide
 from effdf.study.paper.plan import DRAWS_PER_SECOND
 
 STARTED = SCRATCH / "started"
@@ -31,25 +30,6 @@ FORCED = SCRATCH / "forced.json"
 SECONDS_PER_JOB = 2  # a rough time for whatever a job does besides simulating
 
 Command = Callable[..., str]
-
-
-class DeclaredSimulation(NamedTuple):
-    """What the rule of a simulation needs: where to keep its stores, and what to run with what."""
-
-    rule: str
-    folder: str
-    shard_count: int
-    shards: Callable[..., list[str]]  # the input function of the rule that joins the shards
-    job: Command
-    threads: Callable[..., int]
-    resources: dict[str, Any]
-
-    def output(self, store: str) -> str:
-        return _output(self.folder, store)
-
-
-def _output(folder: str, store: str) -> str:
-    return f"results/{folder}/{store}.zarr/{stores.FINISHED}"
 
 
 def _paths(files: Any) -> list[str]:
@@ -62,14 +42,10 @@ class Outline:
     def __init__(
         self, workflow: Any, settings: Settings, scheduler: str | None, cores: int
     ) -> None:
-        self.workflow, self.settings, self.scheduler, self.cores = (
-            workflow,
-            settings,
-            scheduler,
-            cores,
-        )
+        self.workflow, self.settings = workflow, settings
+        self.scheduler, self.cores = scheduler, cores
         self.python = python(internals.uses_conda(workflow))
-        self.simulations: list[DeclaredSimulation] = []
+        self.simulations: list[SimulationRule] = []
         self.codes: dict[str, str] = {}  # by function
         self.keys: dict[str, str] = {}  # of the rules that leave receipts
         self.seconds: dict[str, float] = {}  # each rule's work, for the progress display
@@ -80,7 +56,7 @@ class Outline:
         self.seconds[rule] = SECONDS_PER_JOB
         return Job(rule, function, code, hash_of(function, code, settings, *also), settings, "", {})
 
-    def _command(self, runner: str, job: Job, output: Any) -> str:
+    def command(self, runner: str, job: Job, output: Any) -> str:
         outputs = {name: _paths(files) for name, files in output.items()}
         spec = json.dumps(job._replace(results=str(self.results), output=outputs)._asdict())
         return f"{self.python} -m effdf.pipeline {runner} <<< {shlex.quote(spec)}"
@@ -97,13 +73,13 @@ class Outline:
         job = self._declare(rule, function, settings, *key_includes)
         self.keys[rule] = job.key
 
-        def command(wildcards: Any, input: Any, output: Any) -> str:
+        def param(wildcards: Any, input: Any, output: Any) -> str:
             named = {k: v if isinstance(v, str) else list(v) for k, v in input.items()}
             passed = {str(STARTED), *(path for files in named.values() for path in _paths(files))}
             after = [path for path in input if path not in passed]
-            return self._command("derive", job._replace(input=named, after=after), output)
+            return self.command("derive", job._replace(input=named, after=after), output)
 
-        return command
+        return param
 
     def declare_simulation(
         self,
@@ -113,85 +89,22 @@ class Outline:
         draws: int,
         cells: float = 0,
         shards: int | None = None,
-    ) -> DeclaredSimulation:
+    ) -> SimulationRule:
         """Record that a rule runs the `Simulation` from `function`, of about `draws` variates.
 
         With `shards`, each job of the rule is one shard. Otherwise the rule makes the whole cube,
         from the shards of the rule RULE_shard if the simulation is long.
         """
         job = self._declare(rule, function, settings)
-        folder, shard_rule = f"kept/{rule}-{job.key[:16]}", rule if shards else f"{rule}_shard"
+        seconds = draws / DRAWS_PER_SECOND
         if shards:
-            division = Division(shards, draws / DRAWS_PER_SECOND, draws / DRAWS_PER_SECOND / shards)
+            shard_rule, division = rule, Division(shards, seconds, seconds / shards)
         else:
-            division = allotment.divide(function, settings, draws, self.settings.shards)
-        if shards or division.shards > 1:
-            self.seconds[shard_rule] = SECONDS_PER_JOB + division.seconds / division.shards
-        else:
-            self.seconds[rule] += division.seconds
-
-        def shard_files(wildcards: Any) -> list[str]:
-            """The number of shards changes no value, so any finished set will do."""
-            count = division.shards
-            if not self._is_forced(shard_rule):
-                finished = stores.finished_shards(self.results / folder)
-                whole = self.results.glob(f"{folder}/[!0-9]*.zarr")
-                if finished:
-                    count = count if count in finished else finished[0]
-                elif any(map(stores.exists, whole)) and not self._is_forced(rule):
-                    return []
-            if count == 1 and not shards:
-                return []
-            return [_output(folder, f"{shard}-of-{count}") for shard in range(count)]
-
-        def seconds(wildcards: Any, input: Any) -> float:
-            if input:  # the job only joins shards
-                return 0
-            return division.longest if wildcards else division.seconds
-
-        def threads(wildcards: Any, input: Any) -> int:
-            return self._threads(seconds(wildcards, input))
-
-        def allowance(wildcards: Any, attempt: int) -> int:
-            """A retry gets more, but not if the cluster refused the job and it never began."""
-            log = self.results / "logs" / f"{'/'.join([rule, *wildcards])}.log"
-            has_begun = log.exists() and log.stat().st_size and log.stat().st_mtime > self.began
-            return attempt if has_begun else 1
-
-        def mem_mb(wildcards: Any, threads: int, attempt: int) -> int:
-            return allowance(wildcards, attempt) * allotment.megabytes(cells, threads)
-
-        def runtime(wildcards: Any, input: Any, threads: int, attempt: int) -> int:
-            minutes = allotment.minutes(seconds(wildcards, input), threads)
-            return allowance(wildcards, attempt) * minutes
-
-        def command(wildcards: Any, input: Any, output: Any, threads: int) -> str:
-            timeout = self.settings.scheduler_timeout
-            mine = job._replace(
-                input={"shards": list(input)},
-                cluster={"threads": threads, "scheduler": self.scheduler, "timeout": timeout},
-                shard={"shard": int(wildcards.shard), "shards": division.shards}
-                if wildcards
-                else {},
-                is_forced=self._is_forced(shard_rule if wildcards else rule, *output),
-            )
-            return self._command("simulate", mine, output)
-
-        resources = {"mem_mb": mem_mb, "runtime": runtime}
-        self.simulations.append(
-            DeclaredSimulation(
-                rule, folder, division.shards, shard_files, command, threads, resources
-            )
-        )
+            shard_rule, division = f"{rule}_shard", divide(job, seconds, self.settings.shards)
+        working_rule = shard_rule if division.shards > 1 else rule
+        self.seconds[working_rule] = SECONDS_PER_JOB + division.seconds / division.shards
+        self.simulations.append(SimulationRule(self, job, division, shard_rule, cells))
         return self.simulations[-1]
-
-    def _threads(self, seconds: float) -> int:
-        """On one machine a job gets its share of the cores, but at most one for each second."""
-        if self.scheduler or not seconds:
-            return 1
-        if internals.is_on_cluster(self.workflow):
-            return allotment.CLUSTER_THREADS
-        return max(min(self.cores // self.settings.shard_count, int(seconds)), 1)
 
     @cached_property
     def _forced(self) -> list[str]:
@@ -206,7 +119,7 @@ class Outline:
                 FORCED.write_text(json.dumps(names), encoding="utf-8")
         return names
 
-    def _is_forced(self, *names: str) -> bool:
+    def is_forced(self, *names: str) -> bool:
         """A module may prefix the names of rules and of files."""
         return any(forced.endswith(names) for forced in self._forced)
 
