@@ -24,7 +24,7 @@ from effdf.study.totals import Span, Totals, run_count
 
 Sums = NDArray[np.float64]
 
-SPANS_PER_SHARD = 16  # with at least so many, a shard's work is within 1/16 of the average
+SPANS_PER_SHARD = 8  # more would make the shards more equal, but their stores larger
 DESCRIPTIONS = {
     "sums": "the sums of each span in turn, flattened; the attribute `shapes` has their shapes",
     "condition": "position of the span's condition in the simulation",
