@@ -37,7 +37,7 @@ def _label(ax: Axes, panels: xr.DataArray) -> None:
     for top, (pattern, dfs) in zip(tops, panels["row"].values, strict=True):
         middle, name = top + height / 2, f"{HEAVY[pattern]},\n{DFS[dfs]}"
         ax.text(-4.4, middle, name, size=9, ha="right", va="center")
-        ax.text(-2, middle, "$K$", ha="right", va="center")
+        ax.text(-2, middle, "K", style="italic", ha="right", va="center")
     for axis, starts, dim, shown in [
         (ax.xaxis, lefts, "nu", np.array([0, 2, 4, 7])),
         (ax.yaxis, tops, "K", np.array([0, 3, 7])),
@@ -45,7 +45,7 @@ def _label(ax: Axes, panels: xr.DataArray) -> None:
         ticks = (starts[:, None] + shown + 0.5).ravel()
         axis.set_ticks(ticks, np.tile(panels[dim].values[shown], len(starts)))
     ax.tick_params(labelsize=7, length=0, pad=2)
-    ax.set_xlabel(r"$\nu$", labelpad=1)
+    ax.set_xlabel("ν", style="italic", labelpad=1)
 
 
 def _draw(weighted: xr.Dataset) -> Figure:
@@ -59,6 +59,7 @@ def _draw(weighted: xr.Dataset) -> Figure:
         _mosaic(panels),
         norm=SymLogNorm(1, vmin=-100, vmax=100),
         cmap="RdBu",
+        rasterized=True,
         cbar=False,
         xticklabels=False,
         yticklabels=False,

@@ -18,8 +18,7 @@ from effdf.study.paper.plan import TABLE_K
 from effdf.study.streams import stream
 from effdf.study.weighted.designs import DFS, PATTERNS, SHIFTS, Group, groups
 
-BLOCK = 2_500  # replicates at a time; their draws take 10 MB
-MOST = {"heavy": max(TABLE_K) // 2, "light": max(TABLE_K) - 1}  # components in any cell
+BLOCK = 2_500  # replicates at a time; their draws take 6 MB
 # What is averaged. Q is (Σ a_k)² / Σ (a_k² / (ν_k + 2)), and S has ν_k in place of ν_k + 2.
 QUANTITIES = ("S", "S²", "Q", "Q²", "note")
 
@@ -33,14 +32,16 @@ class Running(NamedTuple):
 
 
 def variances(seed: int, nu: int, block: int, size: int) -> dict[tuple[str, int], Floats]:
-    """Draw variances over (component, replicate), for the heavy and the light ones at each df."""
+    """Draw variances over (component, replicate), for the heavy and the light ones at each df.
+
+    The heavy ones are taken from the front of one set of draws, and the light ones from its back.
+    The set has as many components as the largest cell, so no cell gets one twice.
+    """
     drawn = {}
-    for multiples in DFS.values():
-        for role, multiple in zip(MOST, multiples, strict=True):
-            df = multiple * nu
-            if (role, df) not in drawn:
-                rng = stream(seed, "weighted", nu, role, df, block)
-                drawn[role, df] = rng.chisquare(df, (MOST[role], size)) / df
+    for df in {multiple * nu for multiples in DFS.values() for multiple in multiples}:
+        rng = stream(seed, "weighted", nu, df, block)
+        both = rng.chisquare(df, (max(TABLE_K), size)) / df
+        drawn["heavy", df], drawn["light", df] = both[: len(both) // 2], both[::-1]
     return drawn
 
 
