@@ -18,6 +18,11 @@ class Outcome(NamedTuple):
         assert not self.error, self.error
         return json.loads(self.out, parse_constant=pytest.fail)
 
+    @property
+    def answers(self):
+        """The rows, without the column that says how the file was read."""
+        return [{name: x for name, x in row.items() if name != "read_as"} for row in self.rows]
+
 
 @pytest.fixture
 def effdf(capsys, monkeypatch):

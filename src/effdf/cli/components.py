@@ -56,6 +56,7 @@ def components(
     labels: shared.Labels = False,
     skip_rows: shared.SkipRows = None,
     keep_rows: shared.KeepRows = None,
+    as_is: shared.AsIs = False,
 ) -> None:
     """The df of a sum of variances or an uncertainty budget.
 
@@ -68,13 +69,22 @@ def components(
       effdf components budget.xlsx --method satterthwaite --level 0.99
       effdf components mean_squares.csv --method satterthwaite --interval
     """
-    from effdf.analyses import tables
+    from effdf.analyses.components import components_from_file
     from effdf.cli import output
 
-    source = Source(
-        file, encoding, decimal, sheet, missing, labels, skip_rows, keep_rows, split(ignore)
+    reading = encoding, decimal, sheet, missing, labels, skip_rows, keep_rows
+    results = components_from_file(
+        Source(file, *reading, ignore=split(ignore), as_is=as_is),
+        variance=variance,
+        uncertainty=uncertainty,
+        df=df,
+        weight=weight,
+        sensitivity=sensitivity,
+        divisor=divisor,
+        by=split(by),
+        method=method,
+        signed=signed,
+        interval=interval,
+        level=level,
     )
-    named = {"variance": variance, "uncertainty": uncertainty, "df": df}
-    named |= {"weight": weight, "sensitivity": sensitivity, "divisor": divisor}
-    results = tables.components(source, split(by), named, method, level, signed, interval)
     output.show(results, format)

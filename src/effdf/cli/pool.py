@@ -11,6 +11,13 @@ from effdf.names import split
 from effdf.reading.source import Source
 
 
+def _number_or_name(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text
+
+
 def pool(
     file: shared.File = "-",
     estimate: Annotated[str | None, column("The estimates.")] = None,
@@ -55,6 +62,7 @@ def pool(
     labels: shared.Labels = False,
     skip_rows: shared.SkipRows = None,
     keep_rows: shared.KeepRows = None,
+    as_is: shared.AsIs = False,
 ) -> None:
     """Combine multiple imputations by Rubin's rules.
 
@@ -65,19 +73,23 @@ def pool(
       effdf pool imputations.csv --df 30
       effdf pool coefficients.csv --by term --method barnard_rubin
     """
-    from effdf.analyses import tables
+    from effdf.analyses.pool import pool_from_file
     from effdf.cli import output
 
-    source = Source(
-        file, encoding, decimal, sheet, missing, labels, skip_rows, keep_rows, split(ignore)
+    reading = encoding, decimal, sheet, missing, labels, skip_rows, keep_rows
+    results = pool_from_file(
+        Source(file, *reading, ignore=split(ignore), as_is=as_is),
+        estimate=estimate,
+        variance=variance,
+        se=se,
+        df=None if df is None else _number_or_name(df),
+        imputation=imputation,
+        by=split(by),
+        keep_zero=keep_zero,
+        log=log,
+        method=method,
+        alternative=alternative,
+        null=null,
+        level=level,
     )
-    try:
-        number, name = None if df is None else float(df), None
-    except ValueError:
-        number, name = None, df
-    named = {"estimate": estimate, "variance": variance, "se": se, "df": name}
-    named |= {"imputation": imputation}
-    test = {"method": method, "alternative": alternative, "null": null}
-    output.show(
-        tables.pool(source, split(by), named, level, number, keep_zero, log, **test), format
-    )
+    output.show(results, format)

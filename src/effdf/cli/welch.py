@@ -67,6 +67,7 @@ def welch(
     labels: shared.Labels = False,
     skip_rows: shared.SkipRows = None,
     keep_rows: shared.KeepRows = None,
+    as_is: shared.AsIs = False,
 ) -> None:
     """Welch's test for a difference or a contrast of means.
 
@@ -79,13 +80,22 @@ def welch(
       effdf welch doses.csv --value y --group dose --contrast none=-1,low=1/2,high=1/2
       effdf welch summaries.csv --mean mean --sd sd --n n --group dose --pairs
     """
-    from effdf.analyses import tables
+    from effdf.analyses.welch import welch_from_file
     from effdf.cli import output
 
-    if value is not None and (mean or sd or n):
-        raise EffdfError("give either --value, or --mean, --sd and --n")
-    source = Source(file, encoding, decimal, sheet, missing, labels, skip_rows, keep_rows)
-    named = {"value": value, "group": group, "mean": mean, "sd": sd, "n": n}
-    coefficients = None if contrast is None else _coefficients(contrast)
-    test = {"method": method, "alternative": alternative, "null": null}
-    output.show(tables.welch(source, split(by), named, level, coefficients, pairs, **test), format)
+    results = welch_from_file(
+        Source(file, encoding, decimal, sheet, missing, labels, skip_rows, keep_rows, as_is=as_is),
+        value=value if value is None or group is not None else split(value),
+        group=group,
+        mean=mean,
+        sd=sd,
+        n=n,
+        by=split(by),
+        contrast=None if contrast is None else _coefficients(contrast),
+        pairs=pairs,
+        method=method,
+        alternative=alternative,
+        null=null,
+        level=level,
+    )
+    output.show(results, format)

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 
 from effdf.errors import EffdfError
+from effdf.keywords import option
 from effdf.names import loose
 from effdf.reading.formats.grid import Grid, Row
 
@@ -117,7 +118,9 @@ def find_header(grids: Iterable[Grid], needs: Sequence[Need], advice: str) -> tu
         if best and best[1].number == 1 and not grid.sheet:
             break  # no other delimiter can find an earlier header
     if len(sheets) > 1:
-        raise EffdfError(f"the sheets {', '.join(sheets)} all fit: choose one with --sheet")
+        raise EffdfError(
+            f"the sheets {', '.join(sheets)} all fit: choose one with {option('sheet')}"
+        )
     if best:
         return best[0], best[0].complete(_stacked(*best))
     if not nearest:

@@ -8,6 +8,8 @@ LABEL_BYTES = 2000  # and for each distinct label, which may become a row of res
 MAX_LINE = 2**23  # characters
 MAX_RATIO = 200  # of unpacked to packed size, in a file that unpacks to more than MAX_KEPT
 MAX_COPY = 2**33  # bytes in a temporary file
+FOOTER_ROWS = 8  # the most rows of results that are looked for below the data
+LONG_TABLE = 10_000  # rows; a longer table was not laid out by hand, and is checked less
 
 
 def check_kept(size: int) -> None:

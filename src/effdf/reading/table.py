@@ -1,7 +1,7 @@
 """A user's file as a table: first its header, and then the columns that are asked for."""
 
 from array import array
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from importlib import import_module
 from typing import Any
@@ -11,17 +11,19 @@ import pandas as pd
 
 from effdf.components import Floats
 from effdf.errors import EffdfError
+from effdf.keywords import option
 from effdf.reading import limits
 from effdf.reading.cells import missing_values
 from effdf.reading.cells.labels import LabelColumn, with_value_labels
 from effdf.reading.cells.numbers import NumberColumns, plain_number
-from effdf.reading.cells.row_filter import Margin, Sieve
+from effdf.reading.cells.row_filter import Layout, Margin, RowFilter
 from effdf.reading.cells.valid_ranges import Rule
 from effdf.reading.checks.rounding import as_numbers
-from effdf.reading.checks.row_labels import Layout
-from effdf.reading.checks.summary_rows import find_summaries, group_numbers
+from effdf.reading.checks.spanning_names import check_spans
+from effdf.reading.checks.summary_rows import find_summary_rows, group_numbers
+from effdf.reading.checks.table_end import check_repeated_headers, explain
 from effdf.reading.formats.detection import READERS
-from effdf.reading.formats.grid import Grid, Row, Wanted, as_text
+from effdf.reading.formats.grid import Chunk, Grid, Row, UnreadableRow, Wanted, as_text
 from effdf.reading.formats.streams import open_stream
 from effdf.reading.header import Header, find_header
 from effdf.reading.row_numbers import RowSet, list_rows
@@ -82,23 +84,24 @@ class Table:
     def read(
         self, numbers: Mapping[str, Rule], labels: Sequence[str] = (), by: Sequence[str] = ()
     ) -> pd.DataFrame:
-        """Return the records by row number, with NaN for what is missing, and without summaries.
+        """Return the records by row number, with NaN for what is missing, and without summary rows.
 
         `by` and `labels` become categories in the order of their codes. They differ in that NA may
         be the name of a subgroup in `by`.
         """
         records, layout = self._read(numbers, labels, by, is_whole=False)
-        amounts, keys = list(numbers)[:2], [*by, *labels]
-        used = records[amounts + keys].dropna(subset=amounts, how="all").dropna(subset=keys)
         if self._source.as_is:
             return records
-        summaries = find_summaries(used[amounts], group_numbers(used, keys), layout)
-        return records.drop(summaries) if len(summaries) else records
+        amounts, keys = list(numbers)[:2], [*by, *labels]
+        used = records[amounts + keys].dropna(subset=amounts, how="all").dropna(subset=keys)
+        group = group_numbers(used, keys)
+        left_out = find_summary_rows(used[amounts], group, layout, self.departures)
+        return records.drop(left_out) if len(left_out) else records
 
     def read_whole(
         self, numbers: Mapping[str, Rule], labels: Sequence[str] = (), by: Sequence[str] = ()
     ) -> tuple[pd.DataFrame, Layout]:
-        """Return all records and the other columns, for a caller that finds summaries itself."""
+        """Return all records and the other columns, for a caller that checks the rows itself."""
         return self._read(numbers, labels, by, is_whole=True)
 
     def _place(self, name: str) -> int:
@@ -115,56 +118,93 @@ class Table:
         general = [] if place in self._spared else self._codes[None]
         return [*general, *self._codes.get(place, [])]
 
+    def _margin(self, used: Iterable[int]) -> tuple[dict[int, str], list[str]]:
+        """Return the other columns that may say what a row is, and those with which it starts."""
+        first = next(place for place, name in enumerate(self.names) if name)
+        reach = len(self.names) if len(self.names) - first <= NARROW else first + 2
+        unused = set(range(max(first - 2, 0), reach)) - {*used, *self._ignored}
+        others = {place: self._name_at(place) for place in sorted(unused)}
+        return others, [name for place, name in others.items() if place <= first]
+
+    def _chunks(self, wanted: Wanted, seen: RowFilter) -> Iterator[Chunk]:
+        try:
+            yield from map(seen.sift, self._grid.body(self._row, wanted))
+        except UnreadableRow as fault:
+            raise explain([fault], seen) from None
+
     def _read(
         self, rules: Mapping[str, Rule], labels: Sequence[str], by: Sequence[str], is_whole: bool
     ) -> tuple[pd.DataFrame, Layout]:
-        groups = {name: LabelColumn(name) for name in (*by, *labels)}
+        source, groups = self._source, {name: LabelColumn(name) for name in (*by, *labels)}
         places = {name: self._place(name) for name in (*rules, *groups)}
         if len(set(places.values())) < len(rules) + len(by) + len(labels):
             raise EffdfError("one column cannot serve twice: check the options")
-        first = next(place for place, name in enumerate(self.names) if name)
-        reach = len(self.names) if len(self.names) - first <= NARROW else first + 2
-        unused = set(range(max(first - 2, 0), reach)) - {*places.values(), *self._ignored}
-        others = {place: self._name_at(place) for place in sorted(unused)}
-        sieve = Sieve(self._row, RowSet("--skip-rows", self._source.skip_rows))
+        others, stubs = self._margin(places.values())
+        skipped, kept = RowSet("skip_rows", source.skip_rows), RowSet("keep_rows", source.keep_rows)
         wanted = Wanted(
             [places[name] for name in rules],
             [places[name] for name in groups],
             [*others],
-            skipped=sieve.skipped,
+            skipped=skipped,
             only_text=not is_whole,
+            comments=None if source.as_is else [],
         )
+        if not source.as_is:
+            below = [row for row in self._grid.head if row.number > self._row.number]
+            below = [row for row in below if row.number not in skipped]
+            named = {name: places[name] for name in rules if self.names[places[name]]}
+            check_spans(self._row, named, below, kept)
 
-        numbers = NumberColumns(self._source.decimal, self._grid.delimiter)
+        seen = RowFilter(self._row, skipped, wanted.numbers or wanted.labels)
+        numbers = NumberColumns(source.decimal, self._grid.delimiter)
         rows, margin = array("q"), Margin(others, is_whole)
-        for chunk in map(sieve.sift, self._grid.body(self._row, wanted)):
+        for chunk in self._chunks(wanted, seen):
             rows.frombytes(chunk.rows.astype(np.int64).tobytes())
-            for name in rules:
-                place = places[name]
-                numbers.add(name, chunk.cells.pop(place), chunk.rows, self._codes_of(place))
+            faults = []
+            for name, rule in rules.items():
+                cells, codes = chunk.cells.pop(places[name]), self._codes_of(places[name])
+                try:
+                    numbers.add(name, cells, chunk.rows, codes, rule.allows_formulas)
+                except UnreadableRow as fault:
+                    faults.append(fault)
+            if faults:
+                raise explain(faults, seen)
             for name, column in groups.items():
                 column.add(chunk.cells[places[name]])
             margin.add(chunk)
             labels_size = sum(column.size for column in groups.values())
             limits.check_kept(len(rows) * limits.row_bytes(len(places)) + labels_size + margin.size)
-        if sieve.headers:
-            notify(f"Left out as repeating the header: {list_rows(pd.Index(sieve.headers))}.")
+        if wanted.comments:
+            self.departures.add(
+                f"left out {list_rows(pd.Index(wanted.comments))} as a comment",
+                f"Skipped {len(wanted.comments)} comment lines that start with #, from row "
+                f"{wanted.comments[0]}.",
+            )
         if not rows:
             raise EffdfError("the file has a header, but no rows below it")
 
         index, data = np.frombuffer(rows, np.int64), numbers.finish()
+        categories = self._categories(groups, by)
+        layout = Layout(margin.finish(), stubs, seen.blank_rows(), kept)
+        if seen.headers:
+            keys = pd.DataFrame(categories, index)
+            check_repeated_headers(seen, keys, layout.margin, source.as_is, self.departures)
         for name, rule in rules.items():
             self._check_numbers(name, data[name], index, rule)
+        return pd.DataFrame(data | categories, index, copy=False), layout
+
+    def _categories(self, groups: Mapping[str, LabelColumn], by: Sequence[str]) -> dict[str, Any]:
+        categories = {}
         for name, column in groups.items():
-            data[name] = column.finish(self._codes_of(places[name]), name in by)
+            categories[name] = column.finish(self._codes_of(self._place(name)), name in by)
             if self._source.labels and self.value_labels(name):
-                data[name] = with_value_labels(data[name], self.value_labels(name))
-        if self._source.labels and self._grid.value_labels.keys().isdisjoint(wanted.labels):
-            notify("The file has no value labels for the groups, so --labels changes nothing.")
-        stubs = [name for place, name in others.items() if place <= first]
-        kept = RowSet("--keep-rows", self._source.keep_rows)
-        layout = Layout(margin.finish(), stubs, sieve.first_blank, kept)
-        return pd.DataFrame(data, index, copy=False), layout
+                categories[name] = with_value_labels(categories[name], self.value_labels(name))
+        if self._source.labels and not any(map(self.value_labels, groups)):
+            notify(
+                f"The file has no value labels for the groups, so {option('labels', True)} changes "
+                "nothing."
+            )
+        return categories
 
     def _check_numbers(self, name: str, values: Floats, rows: Any, rule: Rule) -> None:
         place = self._place(name)

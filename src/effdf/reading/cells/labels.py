@@ -13,7 +13,7 @@ import pandas as pd
 from effdf.reading import limits
 from effdf.reading.cells.missing_values import NEVER_A_LABEL, NO_LABEL, TAGGED
 from effdf.reading.cells.numbers import plain_number
-from effdf.reading.checks.row_labels import SUMMARY
+from effdf.reading.cells.summary_labels import SUMMARY, is_label
 from effdf.reading.formats.grid import as_text
 from effdf.reading.header import loose_key
 from effdf.reading.source import notify
@@ -54,7 +54,7 @@ def _point_out_oddities(column: str, names: list[str], is_subgroup: bool) -> Non
         twin = first.setdefault(loose_key(name).rstrip("."), name)
         if twin != name:
             notices.append(f"{twin!r} and {name!r} are kept apart")
-        if name.lower() in NO_LABEL or (is_subgroup and re.fullmatch(SUMMARY, name, re.IGNORECASE)):
+        if name.lower() in NO_LABEL or (is_subgroup and is_label(name, SUMMARY)):
             notices.append(f"{name!r} is a group like any other")
     for notice in notices[:MAX_NOTICES]:
         notify(f"In column {column}, {notice}.")

@@ -1,7 +1,6 @@
 """The ways in which a file, or its user, marks a missing value."""
 
 import re
-import shlex
 import string
 from collections.abc import Iterable, Mapping, Sequence
 
@@ -9,6 +8,7 @@ import numpy as np
 
 from effdf.components import Floats, Mask
 from effdf.errors import EffdfError
+from effdf.keywords import option
 from effdf.reading.formats.grid import as_text
 from effdf.reading.header import Header
 from effdf.reading.source import notify
@@ -28,14 +28,14 @@ _NO_ANSWER = re.compile(
 )
 
 
-def parse_codes(options: Sequence[str], header: Header) -> dict[int | None, list[str]]:
-    """Return the codes of --missing by a column's position. Those under None hold for all."""
+def parse_codes(given: Sequence[str], header: Header) -> dict[int | None, list[str]]:
+    """Return the user's missing codes by a column's position. Those under None hold for all."""
     codes: dict[int | None, list[str]] = {None: []}
-    for option in options:
-        name, _, listed = option.rpartition("=")
+    for text in [given] if isinstance(given, str) else given:
+        name, _, listed = text.rpartition("=")
         place = header.position(name.strip()) if name else None
         if name and place is None:
-            raise EffdfError(f"--missing {option}: there is no column {name!r}")
+            raise EffdfError(f"{option('missing', text)}: there is no column {name!r}")
         codes.setdefault(place, []).extend(c.strip().replace("−", "-") for c in listed.split(","))
     return codes
 
@@ -70,5 +70,5 @@ def point_out_codes(name: str, values: Floats, labels: Mapping[str, str]) -> Non
             notify(
                 f"In column {name}, {code}{f' ({label!r})' if label else ''} is used as a number "
                 f"in {count} of {len(values)} rows. If it means missing, give "
-                f"--missing {shlex.quote(f'{name}={code}')}"
+                + option("missing", f"{name}={code}")
             )

@@ -17,8 +17,9 @@ import pyarrow.compute as pc
 
 from effdf.components import Floats
 from effdf.errors import EffdfError
+from effdf.keywords import option
 from effdf.reading.cells.missing_values import NO_NUMBER
-from effdf.reading.formats.grid import is_text
+from effdf.reading.formats.grid import UnreadableRow, is_text
 
 OTHER_MARK = {".": ",", ",": "."}
 _SPELLINGS = str.maketrans(
@@ -36,12 +37,38 @@ _FORMS = {
     for mark, other in OTHER_MARK.items()
 }
 _PLAIN_GAPS = ["", "NA", ".", "NaN", "nan"]
+_FORMULA = re.compile(r"([-+]?)(?:(\d+) ?/ ?([1-9]\d*)|(?:√|sqrt)\(?(\d+)\)?)", re.ASCII)
+_ADVICE = {  # for numbers in forms that are not read
+    r"[-+]?[\d.,]+ ?%": "Write a percentage as a plain number, in the unit of the other rows",
+    r"(>=?|≥) ?[\d.,]+": "Write a bound as a plain number, or as inf if it stands for infinite df",
+    r"(<=?|≤) ?[\d.,]+": "Write a bound as the plain number that should be used for it",
+}
 
 
 def plain_number(text: str) -> float:
     """Return the number that a label or a code spells, or NaN."""
     is_number = re.fullmatch(_FORMS["."], text := text.lower(), re.ASCII)
     return float(re.sub("[ ,]", "", text)) if is_number else np.nan
+
+
+def formula_value(text: str) -> float:
+    """Return the value of a fraction such as 1/5 or a root such as √3, or else NaN."""
+    if not (match := _FORMULA.fullmatch(text.replace("−", "-"))):
+        return np.nan
+    sign, numerator, denominator, square = match.groups()
+    value = float(square) ** 0.5 if square else float(numerator) / float(denominator)
+    return -value if sign == "-" else value
+
+
+def _not_a_number(name: str, cells: Any, rows: Any, bad: Any) -> UnreadableRow:
+    texts = {int(rows[i]): cells[int(i)].as_py() for i in np.flatnonzero(bad)[:2]}
+    row, text = next(iter(texts.items()))
+    fact = f"row {row}, column {name}: {text!r:.60} is not a number"
+    for form, advice in _ADVICE.items():
+        if re.fullmatch(form, text):
+            return UnreadableRow(row, fact, advice, texts, may_be_text=False)
+    advice = f"If it marks a missing value, name it with {option('missing')}"
+    return UnreadableRow(row, fact, advice, texts)
 
 
 def _floats(cells: Any) -> Floats:
@@ -78,17 +105,28 @@ class NumberColumns:
         self._doubts: dict[str, list[tuple[str, int, Any]]] = {".": [], ",": []}
         self._first_doubt: dict[str, str] = {}
 
-    def add(self, name: str, cells: Any, rows: Any, codes: Sequence[str]) -> None:
+    def add(
+        self, name: str, cells: Any, rows: Any, codes: Sequence[str], allows_formulas: bool
+    ) -> None:
         """Append an Arrow array of numbers, or of trimmed text."""
         kept = self._values.setdefault(name, array("d"))
-        if is_text(cells.type):
-            values = None if codes else self._plainly(cells)  # most columns have no gaps
-            if values is None:
-                values = self._plainly(cells := _without(cells, [*_PLAIN_GAPS, *codes]))
-            values = self._closely(name, cells, rows) if values is None else values
-        else:
+        if not is_text(cells.type):
             values = _floats(cells)
+        elif allows_formulas:
+            texts = {text: formula_value(text) for text in cells.unique().drop_null().to_pylist()}
+            formulas = {text: x for text, x in texts.items() if x == x and text not in codes}
+            values = self._from_text(name, cells, rows, [*codes, *formulas]).copy()
+            for text, value in formulas.items():
+                values[_mask(pc.equal(cells, text))] = value
+        else:
+            values = self._from_text(name, cells, rows, codes)
         kept.frombytes(np.ascontiguousarray(values).view(np.uint8).data)
+
+    def _from_text(self, name: str, cells: Any, rows: Any, codes: Sequence[str]) -> Floats:
+        values = None if codes else self._plainly(cells)  # most columns have no gaps
+        if values is None:
+            values = self._plainly(cells := _without(cells, [*_PLAIN_GAPS, *codes]))
+        return self._closely(name, cells, rows) if values is None else values
 
     def _plainly(self, cells: Any) -> Floats | None:
         """Convert plain numbers quickly. Return None if the cells need a closer look."""
@@ -111,10 +149,7 @@ class NumberColumns:
         fits = {mark: _mask(pc.match_substring_regex(text, _FORMS[mark])) for mark in _FORMS}
         holds = {mark: _mask(pc.match_substring(text, mark)) for mark in _FORMS}
         if (bad := _mask(text.is_valid()) & ~fits["."] & ~fits[","]).any():
-            raise EffdfError(
-                f"{cite(bad)} is not a number. If it marks a missing value, name it with "
-                f"--missing. If the row is not data, give --skip-rows {rows[np.argmax(bad)]}"
-            )
+            raise _not_a_number(name, cells, rows, bad)
         proves = {mark: fits[mark] & ~fits[other] for mark, other in OTHER_MARK.items()}
         if not self._proven and (proofs := proves["."] | proves[","]).any():
             self._proven = "." if proves["."][np.argmax(proofs)] else ","
@@ -151,7 +186,7 @@ class NumberColumns:
             if not is_sure:
                 raise EffdfError(
                     f"{cell} could be a decimal or a number of thousands. Name the decimal mark "
-                    "with --decimal . or --decimal ,"
+                    f"with {option('decimal', '.')} or {option('decimal', ',')}"
                 )
             for name, start, bits in self._doubts[other]:
                 where = start + np.flatnonzero(np.unpackbits(bits))

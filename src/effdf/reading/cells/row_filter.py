@@ -1,20 +1,30 @@
 """The rows of a file as they stream past: plain cells, blank rows, and the unused columns."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from effdf.keywords import option
 from effdf.reading import limits
 from effdf.reading.cells.numbers import plain_number
-from effdf.reading.checks.row_labels import LONG, is_notable
+from effdf.reading.cells.summary_labels import is_notable
 from effdf.reading.formats.grid import Chunk, Row, as_text, blaming, is_text
 from effdf.reading.row_numbers import RowSet
 
 TEXT_COPIES = 4  # of a chunk's column, while it is trimmed and searched
+
+
+class Layout(NamedTuple):
+    """What a file shows about its rows, apart from the columns that are analysed."""
+
+    margin: pd.DataFrame  # the other columns as text; of a long table, only the notable rows
+    stubs: Sequence[str]  # those of them with which a row starts
+    blank_rows: Any  # their numbers
+    kept: RowSet  # the rows that the user declares to be data
 
 
 def _plain(cells: Any) -> Any:
@@ -63,13 +73,16 @@ def _without(chunk: Chunk, rows: Any) -> Chunk:
     return Chunk(chunk.rows[~rows], {p: cells.filter(~rows) for p, cells in chunk.cells.items()})
 
 
-class Sieve:
-    """Takes out the rows that are blank, that repeat the header, or that the user skips."""
+class RowFilter:
+    """Takes out the rows that are blank, that repeat the header, or that the user skips.
 
-    def __init__(self, header: Row, skipped: RowSet) -> None:
-        self._header, self.skipped = header, skipped
-        self._first_data = np.inf
-        self.first_blank = np.inf  # the number of the first blank row below some data
+    A row counts as filled if it has something in one of the columns at `places`.
+    """
+
+    def __init__(self, header: Row, skipped: RowSet, places: Sequence[int]) -> None:
+        self._header, self.skipped, self._places = header, skipped, places
+        none = np.arange(0)
+        self._blank, self._empty, self._filled = [none], [none], [none]
         self.headers: list[int] = []
 
     def sift(self, chunk: Chunk) -> Chunk:
@@ -79,20 +92,35 @@ class Sieve:
             return chunk
         names = {place: self._header.cells[place].strip() for place in chunk.cells}
         is_blank = _rows_holding(chunk, dict.fromkeys(names, ""))
+        is_empty = _rows_holding(chunk, dict.fromkeys(self._places, ""))
         has_words = any(name and np.isnan(plain_number(name)) for name in names.values())
         is_header = _rows_holding(chunk, names) & has_words
-        self._first_data = min([self._first_data, *chunk.rows[~is_blank][:1]])
-        blanks = chunk.rows[is_blank & (chunk.rows > self._first_data)]
-        self.first_blank = min([self.first_blank, *blanks[:1]])
+        self._blank.append(chunk.rows[is_blank])
+        self._empty.append(chunk.rows[is_empty])
+        self._filled.append(chunk.rows[~is_empty & ~is_header])
         self.headers += list(chunk.rows[is_header])
         return _without(chunk, is_blank | is_header)
+
+    def blank_rows(self) -> Any:
+        return np.concatenate(self._blank)
+
+    def filled_rows(self) -> Any:
+        return np.concatenate(self._filled)
+
+    def gaps(self) -> Any:
+        """Return the blank rows, or if the rows have several values, all that have none."""
+        return np.concatenate(self._empty if len(self._places) > 1 else self._blank)
+
+    def skip_also(self, rows: str) -> str:
+        """Write the option that leaves out these rows, besides those that the user skips."""
+        return option("skip_rows", f"{self.skipped.text},{rows}" if self.skipped.text else rows)
 
 
 class Margin:
     """The unused columns as text. Unless all rows are wanted, a long table keeps notable ones."""
 
     def __init__(self, names: Mapping[int, str], all_rows: bool) -> None:
-        self._names, self._room = names, np.inf if all_rows else LONG
+        self._names, self._room = names, np.inf if all_rows else limits.LONG_TABLE
         self._parts = [pd.DataFrame(columns=list(names.values()), index=np.arange(0), dtype="str")]
         self.size = 0  # bytes
 

@@ -11,6 +11,7 @@ from effdf.components import Floats
 class Rule(NamedTuple):
     words: str  # they follow "must be"
     holds: Callable[[Floats], Any]
+    allows_formulas: bool = False  # whether a cell may be a fraction such as 1/5, or a root
 
 
 FINITE = Rule("finite", np.isfinite)

@@ -1,7 +1,6 @@
 """Whether the rows that would be pooled are imputations of one quantity."""
 
 import re
-from shlex import quote
 from typing import Any
 
 import numpy as np
@@ -9,6 +8,8 @@ import pandas as pd
 from scipy.special import fdtrc
 
 from effdf.errors import EffdfError
+from effdf.keywords import option
+from effdf.reading.checks.rounding import SAMPLE
 from effdf.reading.header import loose_key
 from effdf.reading.source import notify
 
@@ -19,7 +20,11 @@ TERMS = [
 ]
 INTERCEPT = r"(?i)\(?(intercept|constant)\)?|const|_cons"
 POOLED = "the table seems to be pooled already, but pool needs a row for each imputation"
-SIGNIFICANT = 1e-3
+SIGNIFICANT = 1e-3  # the level of the test for a column by which the estimates differ
+LEAST_VARIANCE = 0.01  # of imputations, in squared standard errors, as rounded estimates may tie
+# Imputations of one quantity stay below these.
+MOST_VARIANCE = 10  # of the estimates, in squared standard errors: 91% of the information missing
+MOST_LOG_VARIANCE = 4  # the variance of their log variances: standard errors a factor e apart
 
 
 def without_suffixes(labels: pd.Series) -> pd.Series | None:
@@ -63,8 +68,7 @@ def _differ(estimates: Any, variances: Any, group: Any, cell: Any) -> bool:
     z = _standardised(estimates, variances, group)
     within, total = _squares(z, cell), _squares(z, group)
     extra, residual = cell.max() - group.max(), len(cell) - cell.max() - 1
-    # Rounded estimates may tie, so imputations are taken to vary by a tenth of the error at least.
-    noise = max(within / residual, 0.01)
+    noise = max(within / residual, LEAST_VARIANCE)
     return bool(fdtrc(extra, residual, (total - within) / extra / noise) < SIGNIFICANT)
 
 
@@ -79,7 +83,25 @@ def _are_unlike(estimates: Any, variances: Any, group: Any) -> bool:
     df = max(len(group) - group.max() - 1, 1)
     spread = _squares(np.log(variances), group) / df
     between = _squares(_standardised(estimates, variances, group), group) / df
-    return bool(between > 10 or spread > 4)
+    return bool(between > MOST_VARIANCE or spread > MOST_LOG_VARIANCE)
+
+
+def _is_named_as_terms(name: str, labels: pd.Series) -> bool:
+    return loose_key(name) in TERMS or bool(labels.drop_duplicates().str.fullmatch(INTERCEPT).any())
+
+
+def _has_words(labels: pd.Series) -> bool:
+    return bool(labels[:SAMPLE].str.match(r"\W*[^\W\d]").any())
+
+
+def _lists_terms(name: str, labels: pd.Series, are_unlike: bool) -> bool:
+    """Return whether words that each occur once name terms, and not imputations.
+
+    Two of three things must hold: the column is named as terms are, the rows are unlike each
+    other, and the words differ in more than their digits, which PV1 and PV2 do not.
+    """
+    are_different_words = labels.str.replace(r"\d+", "", regex=True).nunique() > 1
+    return sum([_is_named_as_terms(name, labels), are_unlike, are_different_words]) >= 2
 
 
 @np.errstate(all="ignore")
@@ -91,49 +113,45 @@ def check_one_quantity(
     `rows` has the columns estimate and variance. Return the columns that may be keys all the same.
     """
     estimates, variances = rows["estimate"].to_numpy(), rows["variance"].to_numpy()
-    group, found, possible = pd.factorize(group)[0], [], []
-    has_words = {name: x[:1000].str.match(r"\W*[^\W\d]").any() for name, x in margin.items()}
-    for name in sorted(margin, key=lambda name: not has_words[name]):
+    group = pd.factorize(group)[0]
+    are_unlike = _are_unlike(estimates, variances, group)
+    worded = [name for name, labels in margin.items() if _has_words(labels)]
+    found: list[str] = []
+    possible: list[str] = []
+    for name in [*worded, *margin.columns.drop(worded)]:
         labels = margin[name]
-        if (cell := _split(group, labels)).max() == group.max():
+        cell = _split(group, labels)
+        if cell.max() == group.max():  # the column divides no group
             continue
-        distinct = labels.drop_duplicates()
-        has_intercept = has_words[name] and distinct.str.fullmatch(INTERCEPT).any()
-        is_named = has_intercept or loose_key(name) in TERMS
-        if cell.max() + 1 < len(cell):
-            is_balanced = _is_balanced(group, cell)
-            if is_named or (is_balanced and _differ(estimates, variances, group, cell)):
-                found.append(name)
-                group = cell
-            elif has_words[name] or (is_balanced and distinct.str.isdigit().all()):
-                possible.append(name)
-        elif has_words[name] and not found:
-            # Labels that differ only in their digits, as PV1 and PV2 do, may count the imputations.
-            counts = distinct.str.replace(r"\d+", "", regex=True).nunique() == 1
-            if (is_named and not counts) or (
-                (is_named or not counts) and _are_unlike(estimates, variances, group)
-            ):
+        if cell.max() + 1 == len(cell):  # it gives each row a cell of its own
+            if name in worded and not found and _lists_terms(name, labels, are_unlike):
                 raise EffdfError(
                     f"{_column(name)} has each term once, so {POOLED}. Save those, and give "
-                    f"{_by(keys, [name])}. If the rows are imputations, give --ignore {quote(name)}"
+                    f"{option('by', [*keys, name])}. If the rows are imputations, give "
+                    + option("ignore", [name])
                 )
+            continue
+        is_balanced = _is_balanced(group, cell)
+        if _is_named_as_terms(name, labels) or (
+            is_balanced and _differ(estimates, variances, group, cell)
+        ):
+            found.append(name)
+            group = cell
+        elif name in worded or (is_balanced and labels.str.isdigit().all()):
+            possible.append(name)
     if found:
-        advice = f"pool each apart, with {_by(keys, found)}"
+        advice = f"pool each apart, with {option('by', [*keys, *found])}"
         raise EffdfError(f"{_column(found[0])} has several terms: {advice}")
     for name in possible:
-        advice = f"To keep them apart, give {_by(keys, [name])}"
+        advice = f"To keep them apart, give {option('by', [*keys, name])}"
         notify(f"Rows that differ in {_column(name)} are pooled. {advice}")
-    if not possible and _are_unlike(estimates, variances, group):
+    if are_unlike and not possible:
         notify(
             "The rows differ far more than imputations of one quantity usually do. If they hold "
-            "several terms, name a column that tells those apart with --by"
+            f"several terms, name a column that tells those apart with {option('by')}"
         )
     return possible
 
 
 def _column(name: str) -> str:
     return f"column {name.removeprefix('column ')}"
-
-
-def _by(keys: list[str], more: list[str]) -> str:
-    return f"--by {quote(','.join([*keys, *more]))}"

@@ -9,6 +9,10 @@ from effdf.components import Floats
 
 DIGITS = 6  # no more are trusted, as a file may hold single precision
 SAMPLE = 1000  # rows, which are enough to show how columns are related
+MOST_STEPS = 12  # in the smallest of some values that are all multiples of one step
+STEP_ROUNDING = 0.005  # of a step
+CARRIED = 0.02  # of a number: what the rounding of its inputs may have added to its own
+MOST_ROWS = 0.8  # the share of rows that must agree, as coarse inputs can put a few further off
 
 
 def last_digit(x: Any) -> Floats:
@@ -31,27 +35,50 @@ def common_step(x: Floats) -> float:
     sum of 1 and 2.
     """
     x = np.unique(np.abs(x[x != 0]))[:SAMPLE]
-    for divisor in range(1, 13) if len(x) else ():
+    for divisor in range(1, MOST_STEPS + 1) if len(x) else ():
         multiples = x / x[0] * divisor
-        if (abs(multiples - np.rint(multiples)) < 0.005).all():
+        if (abs(multiples - np.rint(multiples)) < STEP_ROUNDING).all():
             return float(x[0] / divisor)
     return 0.0
 
 
-def misfit(written: Floats, expected: Floats) -> float:
-    """Return the log10 of the chance that a column comes so near to `expected` by coincidence.
-
-    This is 0 if the two do not agree, or if the column is constant and so can show nothing.
-    """
+def _both_known(written: Floats, expected: Floats) -> tuple[Floats, Floats]:
+    """Return the written numbers that can be compared, and their errors. Half of them must be."""
     known = np.isfinite(written) & np.isfinite(expected)
-    if known.sum() < max(2, np.isfinite(written).sum()) or not np.ptp(written[known]):
+    known &= 2 * known.sum() >= np.isfinite(written).sum()
+    return written[known], abs(written - expected)[known]
+
+
+def agrees(written: Floats, expected: Floats) -> bool:
+    """Return whether a column holds the expected numbers, up to rounding."""
+    written, error = _both_known(written, expected)
+    is_near = error <= np.nan_to_num(last_digit(written)) + CARRIED * abs(written)
+    return bool(len(written) and is_near.mean() >= MOST_ROWS)
+
+
+def agreeing_digits(written: Floats, expected: Floats) -> float:
+    """Return to how many digits a column holds the expected numbers, added over its rows.
+
+    Digits count from the column's range, so four of them agree by chance about once in 10,000
+    times. A column that does not agree has none, and nor has a constant one.
+    """
+    if not agrees(written, expected):
         return 0.0
-    written, error = written[known], abs(written - expected)[known]
+    written, error = _both_known(written, expected)
+    if not np.ptp(written):
+        return 0.0
     unit = last_digit(written)
-    if np.mean(error <= unit + 0.02 * abs(written)) < 0.8:
-        return 0.0
-    finest = unit[unit > 0].min()
-    return min(0.0, float(np.log10(np.maximum(2 * error, finest) / np.ptp(written)).sum()))
+    window = np.maximum(2 * error, unit[unit > 0].min())
+    return max(0.0, float(np.log10(np.ptp(written) / window).sum()))
+
+
+def count_misses(written: Floats, expected: Floats) -> int:
+    """Count the rows that rounding cannot explain. Among numbers such as 0.125, 0.2 is 0.200."""
+    written, error = _both_known(written, expected)
+    unit, first = last_digit(written), 10 ** np.floor(np.log10(abs(written)))
+    by_places, by_digits = np.fmin.reduce(unit, initial=1), np.fmin.reduce(unit / first, initial=1)
+    rounding = np.nan_to_num(np.maximum(by_places, by_digits * first))
+    return int(np.count_nonzero(error > rounding / 2 + CARRIED * abs(written)))
 
 
 def as_numbers(cells: pd.Series) -> Floats:

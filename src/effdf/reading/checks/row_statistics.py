@@ -1,21 +1,14 @@
 """Whether a row holds a statistic of other rows, and how often true data would come as near."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from effdf.components import Components, Floats
 from effdf.estimators import METHODS
 from effdf.reading.checks.rounding import SAMPLE, common_step, last_digit
-from effdf.reading.checks.row_labels import STRONG, WEAK
 
-UNEXPLAINED = 10  # the factor for a row or a cell that does not fit with the rest
-REPEATED = 0.3  # the chance that a part has the same value as a larger part of its sum
-TOTALS = {  # for each kind of part: its totals, the proper one first, and the power they add up
-    "variance": {"sum": 1},
-    "uncertainty": {"root sum of squares": 2, "sum": 1},
-}
 STATISTICS: dict[str, Callable[[Floats], Any]] = {
     "mean": np.mean,
     "sum": np.sum,
@@ -24,68 +17,104 @@ STATISTICS: dict[str, Callable[[Floats], Any]] = {
     "standard error": lambda x: x.std(ddof=1) / np.sqrt(len(x)),
     "variance": lambda x: x.var(ddof=1),
 }
+# Data often come near these by chance, so they can only accompany a row that holds one of those above.
+COMPANIONS: dict[str, Callable[[Floats], Any]] = {
+    "median": np.median,
+    "minimum": np.min,
+    "maximum": np.max,
+    "count": len,
+    "coefficient of variation": lambda x: 100 * x.std(ddof=1) / x.mean(),
+}
+TOTALS = {  # for each kind of part: its totals, the proper one first, and the power they add up
+    "variance": {"sum": 1},
+    "uncertainty": {"root sum of squares": 2, "sum": 1},
+}
+MOST_ROUNDING = 0.1  # of a number; 1 is not taken for a rounded 1.4
+WIDEST_SPREAD = 3  # interquartile ranges, so that an outlier does not make a match look rare
+TOTAL_SPREAD = 5  # the parts of a sum lie within about this factor of its total
+# The least chance for one part of a sum, as 1/√3 is exactly the root sum of squares of 1/√12 and ½.
+ONE_PART = 1e-4
 
-Match = tuple[float, str]  # the chance, and the name of the statistic
+
+class Match(NamedTuple):
+    chance: float = 1.0  # that a row of data comes as near
+    statistic: str = ""
+    cells: int = 0  # how many of the row's numbers match
+    is_partial: bool = False  # whether another of its numbers does not
 
 
-def _coincidence(value: float, statistic: float, others: Floats, is_sum: bool = False) -> float:
-    """Return the chance that a cell of data is as near to a statistic of `others` as `value` is."""
+def _agrees(value: float, statistic: float) -> bool:
     error = abs(value - statistic)
-    if not error <= 0.1 * abs(value) or not error <= (unit := float(last_digit(value))):
+    return bool(error <= MOST_ROUNDING * abs(value) < np.inf and error <= last_digit(value))
+
+
+def _chance(value: float, statistic: float, others: Floats, is_sum: bool = False) -> float:
+    """Return the chance that a cell of data is as near to a statistic of `others` as `value` is.
+
+    That is the width of the window around the statistic, over the spread of the data.
+    """
+    if not _agrees(value, statistic):
         return 1.0
-    values = np.append(others, value)
-    step = max(unit, 2 * error, common_step(values), common_step(values - values.min()))
-    low, median, high = np.percentile(others, [25, 50, 75])  # an outlier must not widen the range
-    chance = 2 * step / min(np.ptp(values), 3 * max(high - low, abs(value - median)))
-    if is_sum and (others >= 0).all():  # one row is seldom as large as all the others
-        chance = 2 * step / abs(value) / min(len(values), 5)
-    if len(others) > 2 and unit < 0.5 * last_digit(others[others != 0][:SAMPLE]).min(initial=1):
-        chance *= WEAK  # it has more digits than the data
-    return float(np.clip(np.nan_to_num(chance, nan=1), STRONG, 1))  # one cell is never proof
+    values, unit = np.append(others, value), float(last_digit(value))
+    units = last_digit(others[others != 0][:SAMPLE])
+    has_more_digits = len(others) > 2 and unit < units.min(initial=1) / 2
+    # A number such as 25.0 has lost its last zero, which the other numbers show.
+    step = min(unit, np.median(units)) if len(units) else unit
+    if not has_more_digits:
+        step = max(step, common_step(values), 0 if is_sum else common_step(values - values.min()))
+    window = 2 * max(step, 2 * abs(value - statistic))
+    if is_sum and (others >= 0).all():
+        spread = abs(value) * min(len(values), TOTAL_SPREAD)
+    else:
+        low, median, high = np.percentile(others, [25, 50, 75])
+        spread = min(np.ptp(values), WIDEST_SPREAD * max(high - low, abs(value - median)))
+    chance = window / spread if spread > 0 else 1.0
+    if has_more_digits:
+        chance /= len(values)  # any of the values might have been the one with the most digits
+    repeats = np.count_nonzero(others == value) - 1
+    return float(min(max(chance, repeats / len(values)), 1))
 
 
-def match_records(columns: Sequence[Floats], row: int, reference: Any) -> Match:
+def match_record(columns: Sequence[Floats], row: int, reference: Any) -> Match:
     """Compare a row with the mean and other statistics of the `reference` rows in each column."""
     cells = [(x[row], x[reference & np.isfinite(x)]) for x in columns if np.isfinite(x[row])]
-    best = 1.0, ""
+    cells = [(value, others) for value, others in cells if len(others) > 1]
+    best = Match()
     for name, statistic in STATISTICS.items():
-        chances = [
-            _coincidence(value, statistic(x), x, name == "sum") if len(x) > 1 else 1.0
-            for value, x in cells
-        ]
-        best = min(best, (float(np.prod(chances)) * UNEXPLAINED ** chances.count(1.0), name))
+        values = [(value, statistic(x), x) for value, x in cells]
+        chances = [_chance(*one, is_sum=name == "sum") for one in values]
+        if (chance := float(np.prod(chances))) < best.chance:
+            is_partial = not all(_agrees(value, expected) for value, expected, _ in values)
+            best = Match(chance, name, sum(one < 1 for one in chances), is_partial)
+    if cells and not best.statistic:
+        for name, statistic in COMPANIONS.items():
+            if all(_agrees(value, statistic(x)) for value, x in cells):
+                return Match(statistic=name)
     return best
 
 
-def run_above(terms: Floats, row: int, power: int) -> Any:
-    """Return the rows just above `row` whose total comes nearest to it."""
-    totals = np.cumsum(terms[:row][::-1] ** power) ** (1 / power)
-    places = np.arange(len(terms))
-    return (places < row) & (places >= row - 1 - np.argmin(abs(totals - terms[row])))
+def _chance_of_df(df: float, variances: Floats, dfs: Floats) -> float:
+    """The df of a total may be Satterthwaite's, or the sum of its parts' df."""
+    finite = dfs[np.isfinite(dfs)]
+    if not len(finite):
+        return 1.0
+    effective = METHODS["satterthwaite"].estimate(Components(variances, dfs, np.ones(len(dfs))))
+    return min(_chance(df, dfs.sum(), dfs, is_sum=True), _chance(df, float(effective), finite))
 
 
-def match_parts(columns: Sequence[Floats], row: int, reference: Any, kind: str) -> Match:
-    """Compare a row with the total of the `reference` rows.
+def match_part(columns: Sequence[Floats], row: int, reference: Any, kind: str) -> Match:
+    """Compare a row with the total of the `reference` rows, which are of a `kind` in `TOTALS`.
 
     The columns are the variances or uncertainties, their df, and their products with the factors.
     """
     written, dfs, terms = columns
-    best, reference = (1.0, ""), reference & np.isfinite(written)
-    penalty = 1 if written[row] == terms[row] else UNEXPLAINED  # a total has no factor
-    nu = dfs[reference]
-    for x in (written[reference], terms[reference]) if reference.sum() > 1 else ():
+    best, reference = Match(), reference & np.isfinite(written)
+    for parts in (written[reference], terms[reference]):
+        if len(parts) < 2 or written[row] in parts:  # two parts that dominate are often equal
+            continue
         for name, power in TOTALS[kind].items():
-            chance = _coincidence(written[row], (x**power).sum() ** (1 / power), x, is_sum=True)
-            if chance < 1 and written[row] in x:
-                best = min(best, (REPEATED * penalty, name))
-            elif chance < 1:  # the df may be those of the total, or their sum, or neither
-                effective = METHODS["satterthwaite"].estimate(
-                    Components(x**power, nu, np.ones(len(x)))
-                )
-                finite = nu[np.isfinite(nu)]
-                chance *= min(
-                    _coincidence(dfs[row], nu.sum(), nu, is_sum=True),
-                    _coincidence(dfs[row], float(effective), finite) if len(finite) else 1,
-                )
-                best = min(best, (chance * penalty, name))
+            total = (parts**power).sum() ** (1 / power)
+            if (chance := _chance(written[row], total, parts, is_sum=True)) < 1:
+                of_df = _chance_of_df(dfs[row], parts**power, dfs[reference])
+                best = min(best, Match(max(chance, ONE_PART) * of_df, name, 1 + (of_df < 1)))
     return best

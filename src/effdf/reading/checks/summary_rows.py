@@ -1,12 +1,10 @@
 """Rows that are not data, such as totals, means and standard deviations.
 
-Each piece of evidence against a row is the chance that a row of true data would show it: its
-`signs`, and how closely its numbers match a statistic of the other rows. The chances are
-multiplied. Rows are left out if the product is tiny, and the file is refused if it is merely small.
+Rows are left out if they equal a statistic of the other rows more closely than chance explains. A
+label or the layout lowers the bar for that, and never clears it alone.
 """
 
-from collections.abc import Iterator, Sequence
-from functools import partial
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,183 +12,258 @@ import pandas as pd
 
 from effdf.components import Floats
 from effdf.errors import EffdfError
-from effdf.reading.checks.row_labels import FOOTER, LONG, Layout, Sign, find_signs
-from effdf.reading.checks.row_statistics import (
-    STATISTICS,
-    TOTALS,
-    UNEXPLAINED,
-    Match,
-    match_parts,
-    match_records,
-    run_above,
-)
-from effdf.reading.row_numbers import as_option, list_rows
-from effdf.reading.source import notify
+from effdf.reading.cells.row_filter import Layout
+from effdf.reading.checks.row_marks import Kind, Mark, find_marks
+from effdf.reading.checks.row_statistics import Match, match_part, match_record
+from effdf.reading.checks.subtotals import MAX_PARTS, point_out_totals
+from effdf.reading.limits import FOOTER_ROWS, LONG_TABLE
+from effdf.reading.row_numbers import keep_option, list_rows, point_out_rows, skip_option
+from effdf.reading.source import Departures
 
-CLEAR, DOUBTFUL, NOTABLE = 1e-5, 1e-3, 3e-3  # below these: leave out, refuse, and point out
-LAST = 0.15  # below this, point out the last part of a sum
-SHORT = 100  # rows; in a short table of parts, any row may be a total
-TESTED = 5  # of the rows that share a label
+# Rows are left out if data would match as closely with a chance below these.
+LABELLED = 0.1  # with a label such as Total
+SET_APART = 0.01  # with a blank row above, no label, or a word among numbered rows
+LAST_PART = 1e-3  # in the last row of a sum, where a total usually stands
+UNMARKED = 1e-4
+ONE_NUMBER = (
+    0.1  # the factor on the last three, if one number and at most one mark are all there is
+)
+PARTIAL = 1e-3  # without a label, a weaker match does not count if the row's other number differs
+NEAR_MISS = 10  # rows that miss their bar by less than this factor get a notice
+FAR = 2  # ranges of the data; a row that is set apart and lies further out gets a notice
 
 
 class Suspect(NamedTuple):
-    chance: float
+    """Rows that stand or fall together."""
+
     rows: Any
-    why: str
-    is_whole: bool  # whether each of the rows has evidence of its own
+    matches: list[Match]  # for the first few of them
+    excess: float  # their chance over its bar; below 1, they contradict the plain reading
+    unexplained: Any  # those of the rows that may be data all the same
+
+    @property
+    def best(self) -> int:
+        return int(np.argmin([match.chance for match in self.matches]))
+
+    def rank(self) -> tuple[bool, int, int]:
+        """Of overlapping suspects, the first in this order explains the most."""
+        matching = sum(match.chance < LABELLED for match in self.matches)
+        return len(self.unexplained) > 0, -matching, -len(self.rows)
 
 
 class _Rows:
-    """The rows that are checked, with their signs. Parts of a sum have a `kind` from `TOTALS`."""
+    """The rows that are checked. Parts of a sum have a `kind` from `row_statistics.TOTALS`."""
 
-    def __init__(self, columns: list[Floats], group: Any, signs: list[Sign], kind: str) -> None:
-        self.columns, self.group, self.signs = columns, group, signs
-        self.kind, self.are_parts = kind, bool(kind)
-        self.sign_chance = np.ones(len(group))
-        self.is_labelled = np.zeros(len(group), dtype=bool)
-        for sign in {sign.words: sign for sign in signs}.values():  # columns may repeat a sign
-            self.sign_chance[sign.rows] *= sign.chance
-            self.is_labelled[sign.rows] |= sign.is_label
+    def __init__(self, columns: list[Floats], group: Any, marks: list[Mark], kind: str) -> None:
+        self.columns, self.group, self.marks, self.kind = columns, group, marks, kind
+        self.count = len(group)
+        self.is_named = np.zeros(self.count, dtype=bool)  # unlike the data
+        for mark in marks:
+            is_scattered = np.ptp(mark.rows) >= len(mark.rows)
+            self.is_named[mark.rows] |= mark.kind != Kind.LAYOUT or is_scattered
+
+    def marks_on(self, row: int) -> dict[str, Kind]:
+        return {mark.words: mark.kind for mark in self.marks if row in mark.rows}
 
     def _references(self, row: int, suspects: Any) -> Iterator[Any]:
         """Yield the rows that `row` may summarise: all, its group, or those just above it."""
-        others = np.ones(len(self.group), dtype=bool)
+        others = np.ones(self.count, dtype=bool)
         others[suspects] = False
-        yield others
-        if self.group.any():
-            yield others & (self.group == self.group[row])
-        if self.is_labelled.any():
-            others = others & ~self.is_labelled
-            yield others
-            yield others & (self.group == self.group[row])
-            data_above = np.cumsum(others)[: row + 1]
-            block = np.cumsum(self.is_labelled)
-            nearest = np.searchsorted(data_above, data_above[-1])
-            yield others & (block == block[nearest])
+        unnamed = others & ~self.is_named
+        for rows in [others, unnamed] if (others != unnamed).any() else [others]:
+            yield rows
+            if self.group.any():
+                yield rows & (self.group == self.group[row])
+        if self.is_named.any() and unnamed[:row].any():
+            run = np.cumsum(self.is_named)
+            yield unnamed & (run == run[np.flatnonzero(unnamed[:row])[-1]])
 
-    def match(self, row: int, suspects: Any) -> Match:
-        compare = partial(match_parts, kind=self.kind) if self.are_parts else match_records
-        return min(compare(self.columns, row, rows) for rows in self._references(row, suspects))
+    def _match(self, row: int, suspects: Any) -> Match:
+        references = self._references(row, suspects)
+        if self.kind:
+            matches = [match_part(self.columns, row, rows, self.kind) for rows in references]
+        else:
+            matches = [match_record(self.columns, row, rows) for rows in references]
+        if not self._is_labelled(row):
+            matches = [one for one in matches if not one.is_partial or one.chance < PARTIAL]
+        return min([*matches, Match()], key=lambda match: (match.chance, not match.statistic))
 
-    def possible_totals(self) -> Iterator[Suspect]:
-        """Yield the parts that match a proper total, and so may be counted twice.
+    def _excess(self, evidence: Mapping[int, Match], tries: int) -> float:
+        """Return the chance of some rows' matches, over the bar that their marks set."""
+        chance = float(np.prod([match.chance for match in evidence.values()]))
+        if any(map(self._is_labelled, evidence)):
+            return chance / LABELLED
+        marks = max((len(self.marks_on(row)) for row in evidence), default=0)
+        is_last_part = bool(self.kind) and self.count - 1 in evidence
+        bar = SET_APART if marks else LAST_PART if is_last_part else UNMARKED
+        if sum(match.cells for match in evidence.values()) == 1 and marks < 2:
+            bar *= ONE_NUMBER
+        return tries * chance / bar
 
-        The last row of a sum needs less evidence than a subtotal, as totals usually stand there.
-        """
-        written, _, terms = self.columns
-        total, power = next(iter(TOTALS[self.kind].items()))
-        count, ends = len(terms), np.append(np.diff(self.group) != 0, True)
-        rows = np.flatnonzero(written == terms)  # a total has no factor
-        rows = rows[rows >= (2 if count <= SHORT else count - 1)]
+    def _is_labelled(self, row: int) -> bool:
+        return not {Kind.OUTRIGHT, Kind.SUMMARY}.isdisjoint(self.marks_on(row).values())
 
-        def holds(match: Match, below: float) -> bool:
-            return match[0] < below and match[1] == total
+    def _proof(self, matches: Mapping[int, Match], is_footer: bool, tries: int) -> float:
+        """Return the excess of some rows together, or else that of the one that matches best."""
+        closest = {}  # each statistic counts once in a group, as many rows lie near the mean
+        for row in sorted(matches, key=lambda row: -matches[row].chance):
+            if matches[row].chance < 1:
+                closest[self.group[row], matches[row].statistic] = row
+        matching = sum(bool(match.statistic) for match in matches.values())
+        if matching == len(matches):
+            return self._excess({row: matches[row] for row in closest.values()}, tries)
+        proofs = [np.inf]
+        for row in closest.values():  # other results may stand beside a summary
+            is_plain = self._is_labelled(row) or matches[row].chance < UNMARKED
+            if 2 * matching >= len(matches) or (is_footer and is_plain):
+                places = 1 if row == min(matches) else len(matches)  # where else it might stand
+                proofs.append(self._excess({row: matches[row]}, tries * places))
+        return min(proofs)
 
-        def is_subtotal(row: int) -> bool:
-            above = run_above(terms, row, power)
-            return holds(match_parts(self.columns, row, above, self.kind), NOTABLE)
-
-        found = {
-            "other rows": [row for row in rows[ends[rows]] if holds(self.match(row, [row]), LAST)],
-            "the rows just above": [row for row in rows.tolist() if is_subtotal(row)],
-        }
-        for what, matching in found.items():
-            if matching:
-                yield Suspect(NOTABLE, np.array(matching), f"matches the {total} of {what}", False)
-
-    def judge(self, rows: Any, tested: int, tries: int = 1) -> Suspect:
-        """Weigh the evidence against rows that stand or fall together."""
-        matches = [self.match(row, rows) for row in rows[:tested]]
-        numbers = np.array([chance for chance, _ in matches])
-        signs = self.sign_chance[rows[:tested]]
-        has_evidence = numbers * signs < DOUBTFUL
-        is_unexplained = ~has_evidence & (numbers > 0.1) & (len(rows) > 1)
-        # Such rows count more against the rest if they come first, where the data may go on.
-        penalty = UNEXPLAINED ** (is_unexplained.sum() + 1.5 * is_unexplained[0])
-        # Among several rows with no sign, each may match any of the statistics.
-        choices = (
-            len(STATISTICS) if len(rows) > 1 and signs.min() == 1 and not self.are_parts else 1
+    def judge(self, rows: Any, tries: int) -> Suspect:
+        """Weigh the evidence against some rows, which were picked from `tries` like them."""
+        matches = {row: self._match(row, rows) for row in rows[:FOOTER_ROWS]}
+        is_footer = rows[0] == self.count - len(rows)
+        close = {match.statistic for match in matches.values() if match.chance < SET_APART}
+        unexplained = []
+        for row, match in matches.items():
+            kinds = set(self.marks_on(row).values())
+            is_marked = Kind.OUTRIGHT in kinds or (kinds and is_footer)
+            is_named = match.statistic and kinds - {Kind.LAYOUT}
+            is_close = match.statistic in close if kinds else match.chance < SET_APART
+            if not (is_marked or is_named or is_close):
+                unexplained.append(row)
+        if any(np.array_equal(rows, mark.rows) for mark in self.marks):
+            tries = 1  # the file itself sets just these rows apart
+        return Suspect(
+            rows, [*matches.values()], self._proof(matches, is_footer, tries), unexplained
         )
-        chance = tries * signs.min() * np.minimum(choices * numbers, 1).prod() * penalty
-        worst = int(np.argmin(numbers * signs))
-        why = [sign.words for sign in self.signs if rows[worst] in sign.rows]
-        why += [f"matches the {matches[worst][1]} of other rows"] if matches[worst][1] else []
-        return Suspect(chance, rows, _in_a_list(why), bool(has_evidence.all()))
 
     def suspects(self) -> Iterator[Suspect]:
-        count = len(self.group)
-        for size in range(1, min(FOOTER if count <= LONG else 1, count - 1) + 1):
-            yield self.judge(np.arange(count - size, count), size, tries=size)
-        for sign in self.signs:
-            if sign.is_label:
-                yield self.judge(sign.rows, TESTED)
-            elif sign.chance < DOUBTFUL:
-                yield Suspect(sign.chance, sign.rows, sign.words, False)
-        for row in range(count - 1) if self.are_parts and count <= SHORT else ():
-            yield self.judge(np.array([row]), 1, tries=count)
+        """Judge the last rows, the rows that share a mark, and each part of a short sum."""
+        most = min(FOOTER_ROWS if self.count <= LONG_TABLE else 1, self.count - 1)
+        for size in range(1, most + 1):
+            yield self.judge(np.arange(self.count - size, self.count), tries=size)
+        for mark in self.marks:
+            if self.is_named[mark.rows].all():
+                yield self.judge(mark.rows, tries=1)
+        if self.kind and self.count <= MAX_PARTS:
+            for row in range(self.count - 1):
+                yield self.judge(np.array([row]), tries=self.count)
+
+    def evidence(self, suspect: Suspect) -> list[str]:
+        """Describe the row that matches best."""
+        statistic = suspect.matches[suspect.best].statistic
+        marks = self.marks_on(suspect.rows[suspect.best])
+        return [*marks, f"matches the {statistic} of other rows"]
+
+    def why(self, suspect: Suspect) -> str:
+        return _sentence(len(suspect.rows), self.evidence(suspect))
+
+    def lie_far_out(self, rows: Any) -> bool:
+        """Return whether all numbers in some rows lie far from the others, as p-values do."""
+        for column in self.columns[-1:] if self.kind else self.columns:  # of parts, their terms
+            values, others = column[rows], np.delete(column, rows)
+            low, high = np.fmin.reduce(others), np.fmax.reduce(others)
+            is_far = (np.fmax(low - values, values - high) > FAR * (high - low)) & (high > low)
+            if not (is_far | np.isnan(values)).all():
+                return False
+        return True
 
 
-def find_summaries(
-    amounts: pd.DataFrame, group: Any, layout: Layout, *, terms: Floats | None = None
+def _sentence(count: int, phrases: Sequence[str]) -> str:
+    *first, last = phrases
+    subject = "it" if count == 1 else "one of them"
+    return f"{subject} {', '.join(first)} and {last}" if first else f"{subject} {last}"
+
+
+def _refuse(numbers: pd.Index, why: str) -> EffdfError:
+    return EffdfError(
+        f"{list_rows(numbers)} may not be data, because {why}. To leave out what is in doubt, give "
+        f"{skip_option(numbers)}. To use it, give {keep_option(numbers)}"
+    )
+
+
+def _leave_out(rows: _Rows, suspect: Suspect, numbers: pd.Index, departures: Departures) -> None:
+    """Record the rows that match, and then any results that stand among them."""
+    pairs = zip(suspect.rows, suspect.matches, strict=False)
+    companions = [row for row, match in pairs if not match.statistic]
+    matching = np.setdiff1d(suspect.rows, companions)
+    reasons = [(matching, _sentence(len(matching), rows.evidence(suspect)))]
+    if companions:
+        marks = [*rows.marks_on(companions[0]), "stands with a summary"]
+        reasons.append((np.array(companions), _sentence(len(companions), marks)))
+    for places, why in reasons:
+        at = numbers[places]
+        departures.add(
+            f"left out {list_rows(at)} as a summary",
+            f"Left out {list_rows(at)}, because {why}. If that is wrong, give {keep_option(at)}",
+        )
+
+
+def _doubts(rows: _Rows, suspects: list[Suspect], is_out: Any) -> Iterator[tuple[Any, str]]:
+    """Yield the rows that weak evidence speaks against, with that evidence."""
+    for suspect in sorted(suspects, key=Suspect.rank):
+        if suspect.excess < NEAR_MISS and not suspect.unexplained:
+            yield suspect.rows, rows.why(suspect)
+    for mark in rows.marks:
+        is_apart = mark.kind == Kind.LAYOUT
+        if mark.is_notable:
+            yield mark.rows, _sentence(len(mark.rows), [mark.words])
+        elif is_apart and rows.lie_far_out(mark.rows):
+            yield mark.rows, _sentence(len(mark.rows), [mark.words, "lies far from the other rows"])
+    if is_out.any() and not rows.kind:
+        last = np.flatnonzero(is_out)[-1]
+        below = np.arange(last + 1, rows.count)
+        if 0 < len(below) < FOOTER_ROWS and (rows.group[below] == rows.group[last]).all():
+            yield below, _sentence(len(below), ["is below a summary"])
+
+
+@np.errstate(all="ignore")
+def find_summary_rows(
+    amounts: pd.DataFrame,
+    group: Any,
+    layout: Layout,
+    departures: Departures,
+    *,
+    terms: Floats | None = None,
 ) -> pd.Index:
-    """Return the rows to leave out, and say why. Refuse the file if some are in doubt.
+    """Return the rows to leave out. Refuse a file that has summaries but does not show which.
 
     `amounts` has the rows that would be used, and the columns that someone might summarise. If the
     rows are the parts of one sum, `terms` is what each adds to it, and the first column is named
     variance or uncertainty.
     """
-    numbers, are_parts = amounts.index, terms is not None
+    numbers, columns = amounts.index, [column.to_numpy() for _, column in amounts.items()]
     if len(numbers) < 2:
         return numbers[:0]
-    columns = [column.to_numpy() for _, column in amounts.items()]
-    columns += [] if terms is None else [terms]
-    is_settled = layout.kept.has(numbers.to_numpy())
-    signs = find_signs(amounts, layout, group, are_parts)
-    signs = [sign._replace(rows=sign.rows[~is_settled[sign.rows]]) for sign in signs]
-    kind = amounts.columns[0] if are_parts else ""
-    rows = _Rows(columns, group, [sign for sign in signs if len(sign.rows)], kind)
-    with np.errstate(all="ignore"):
-        suspects = sorted(rows.suspects(), key=lambda suspect: (suspect.chance, -len(suspect.rows)))
-        totals = list(rows.possible_totals()) if are_parts else []
-    clear: list[Suspect] = []
-    doubtful: list[Suspect] = []
-    for suspect in suspects:
-        if suspect.chance < DOUBTFUL and not is_settled[suspect.rows].any():
-            is_settled[suspect.rows] = True
-            follows = any(other.rows[-1] + 1 == suspect.rows[0] for other in clear)
-            is_clear = suspect.is_whole and (suspect.chance < CLEAR or follows)
-            (clear if is_clear else doubtful).append(suspect)
-    notable = [Suspect(s.chance, s.rows, s.words, False) for s in rows.signs if s.is_notable]
-    notable += [s for s in suspects if s.chance < NOTABLE and (are_parts or len(s.rows) == 1)]
-    used = [s for s in notable + totals if not is_settled[s.rows].any()]
-    _report(numbers, clear, doubtful, used[:1])
-    return numbers[[row for suspect in clear for row in suspect.rows]]
+    marks = find_marks(amounts, layout, group, are_parts=terms is not None)
+    if terms is None:
+        rows = _Rows(columns, group, marks, kind="")
+    else:
+        rows = _Rows([*columns, terms], group, marks, kind=amounts.columns[0])
+    is_kept, is_out = layout.kept.has(numbers.to_numpy()), np.zeros(len(numbers), dtype=bool)
+    suspects, found = list(rows.suspects()), []
+    for suspect in sorted(suspects, key=Suspect.rank):
+        if suspect.excess < 1 and not (is_kept | is_out)[suspect.rows].any():
+            if suspect.unexplained:
+                raise _refuse(numbers[suspect.rows], rows.why(suspect))
+            is_out[suspect.rows] = True
+            found.append(suspect)
+    labelled = [m for m in marks if m.kind == Kind.OUTRIGHT and not is_out[m.rows].all()]
+    if labelled:
+        doubtful = np.setdiff1d(np.concatenate([m.rows for m in labelled]), np.flatnonzero(is_out))
+        raise _refuse(numbers[doubtful], _sentence(len(doubtful), [labelled[0].words]))
+    for suspect in found:
+        _leave_out(rows, suspect, numbers, departures)
 
-
-def _report(
-    numbers: pd.Index, clear: list[Suspect], doubtful: list[Suspect], used: list[Suspect]
-) -> None:
-    def words(suspect: Suspect) -> tuple[str, str, str]:
-        at = numbers[suspect.rows]
-        subject = "it" if len(at) == 1 else "one of them"
-        return list_rows(at), f"{subject} {suspect.why}", as_option(at)
-
-    for rows, why, _ in map(words, doubtful[:1]):
-        option = as_option(row for suspect in doubtful for row in numbers[suspect.rows])
-        raise EffdfError(
-            f"{rows} may not be data, because {why}. To leave out what is in doubt, give "
-            f"--skip-rows {option}. To use it, give --keep-rows {option}"
-        )
-    for rows, why, option in map(words, clear):
-        notify(f"Left out {rows}, because {why}. If that is wrong, give --keep-rows {option}")
-    for rows, why, option in map(words, used):
-        advice = f" If that is wrong, give --skip-rows {option}" if len(option) < 200 else ""
-        notify(f"Used as data: {rows}, although {why}.{advice}")
-
-
-def _in_a_list(phrases: Sequence[str]) -> str:
-    *first, last = dict.fromkeys(phrases) or [""]
-    return f"{', '.join(first)} and {last}" if first else last
+    is_settled = is_kept | is_out
+    doubts = [one for one in _doubts(rows, suspects, is_out) if not is_settled[one[0]].any()]
+    if doubts:
+        point_out_rows(numbers[doubts[0][0]], doubts[0][1])
+    elif rows.kind:
+        point_out_totals(rows.columns, rows.kind, group, numbers, is_out, is_kept)
+    return numbers[is_out]
 
 
 def group_numbers(records: pd.DataFrame, by: Sequence[str]) -> Any:

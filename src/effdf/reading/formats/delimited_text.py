@@ -21,9 +21,8 @@ from pyarrow import csv as arrow_csv
 
 from effdf.errors import EffdfError
 from effdf.reading import limits
-from effdf.reading.checks.row_labels import FOOTER
 from effdf.reading.formats.encodings import NOT_TEXT, decode_blocks
-from effdf.reading.formats.grid import HEAD_ROWS, Chunk, Grid, Row, Wanted, in_chunks
+from effdf.reading.formats.grid import HEAD_ROWS, Chunk, Grid, Row, UnreadableRow, Wanted, in_chunks
 from effdf.reading.source import Source, notify
 
 BLOCK = 2**22  # bytes
@@ -144,9 +143,12 @@ def _regular(block: bytes, delimiter: str, shape: _Shape, places: Sequence[int])
 
 
 def _irregular(
-    rows: Iterator[Row], shape: _Shape, wanted: Wanted, comments: list[int]
+    rows: Iterator[Row], shape: _Shape, wanted: Wanted, faults: list[UnreadableRow]
 ) -> Iterator[Row]:
-    """Pick the wanted cells. Just below the first blank row, results may stand in short rows."""
+    """Pick the wanted cells, up to a row with the wrong number of fields, which goes to `faults`.
+
+    Just below the first blank row, results may stand in short rows.
+    """
     places, has_data, first_blank = wanted.places, False, 0
     for number, cells in rows:
         if number in wanted.skipped:
@@ -154,21 +156,23 @@ def _irregular(
         if not "".join(cells).strip():
             if has_data and not first_blank:
                 first_blank = number
-                yield Row(number, [""] * len(places))
+            yield Row(number, [""] * len(places))
             continue
         has_data, is_comment = True, re.match(r"#(?!\d)", cells[0])
-        may_be_short = first_blank and number <= first_blank + FOOTER and not is_comment
+        may_be_short = first_blank and number <= first_blank + limits.FOOTER_ROWS and not is_comment
         least = 1 if may_be_short else shape.least
         if len(cells) >= least and not "".join(cells[shape.most :]).strip():
             yield Row(number, [cells[place] if place < len(cells) else "" for place in places])
-        elif is_comment:
-            comments.append(number)
+        elif is_comment and wanted.comments is not None:
+            wanted.comments.append(number)
         else:
-            raise EffdfError(
+            fact = (
                 f"row {number} has {len(cells)} fields, but the header has {shape.least}: "
-                f"{cells[0]!r:.60}. Quote any value that holds the delimiter. If the row is a "
-                f"note, leave it out with --skip-rows {number}"
+                f"{cells[0]!r:.60}"
             )
+            advice = "Quote any value that holds the delimiter"
+            faults.append(UnreadableRow(number, fact, advice, texts={}))
+            return
 
 
 def _body(lines: _Lines, head: list[Row], header: Row, wanted: Wanted) -> Iterator[Chunk]:
@@ -177,7 +181,7 @@ def _body(lines: _Lines, head: list[Row], header: Row, wanted: Wanted) -> Iterat
     usual = max(max(set(sizes), key=sizes.count, default=0), least)
     shape, places = _Shape(least, len(header.cells), usual), wanted.places
     present = [place for place in places if place < usual]
-    comments: list[int] = []
+    faults: list[UnreadableRow] = []
     lines.split(lines.take_block())
     next(row for row in lines.records() if row.number == header.number)
     while block := lines.take_block():
@@ -186,10 +190,10 @@ def _body(lines: _Lines, head: list[Row], header: Row, wanted: Wanted) -> Iterat
             yield Chunk(np.arange(first, lines.taken + 1), dict(zip(present, columns, strict=True)))
         else:
             lines.split(block)
-            yield from in_chunks(_irregular(lines.records(), shape, wanted, comments), places)
+            yield from in_chunks(_irregular(lines.records(), shape, wanted, faults), places)
+        if faults:  # only now, as a row above it may have a fault too
+            raise faults[0]
         limits.check_kept(lines.taken * limits.ROW_BYTES)  # empty lines, too, must end
-    if comments:
-        notify(f"Skipped {len(comments)} comment lines that start with #, from row {comments[0]}.")
 
 
 def _has_row_names(rows: list[Row], lines: list[bytes], delimiter: str) -> bool:

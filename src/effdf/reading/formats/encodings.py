@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from effdf.errors import EffdfError
+from effdf.keywords import option
 from effdf.reading.source import notify
 
 MARKS = {
@@ -34,7 +35,7 @@ def _stated(encoding: str, declared: str | None) -> str:
     try:
         "".encode(encoding)  # refuses codecs such as hex, too
     except (LookupError, UnicodeError):
-        raise EffdfError(f"--encoding {encoding} is not a known encoding") from None
+        raise EffdfError(f"{option('encoding', encoding)} is not a known encoding") from None
     name = codecs.lookup(encoding).name
     if name in ("utf-16", "utf-32"):  # which leave the order of the bytes open
         return declared if declared and declared.startswith(name) else f"{name}-le"
@@ -47,10 +48,12 @@ def _fallback(raw: bytes, line: int, was_ascii: bool) -> str:
         raise EffdfError(NOT_TEXT)
     loosely = raw.decode(errors="replace")
     if not was_ascii or len(re.findall("[^\0-\x7f]", loosely)) > 2 * loosely.count("\ufffd"):
-        raise EffdfError(f"line {line} is not UTF-8, unlike the rest: mend it, or give --encoding")
+        raise EffdfError(
+            f"line {line} is not UTF-8, unlike the rest: mend it, or give {option('encoding')}"
+        )
     notify(
         f"Line {line} is not UTF-8, so the file was read as Windows-1252. "
-        "If letters look wrong, name its code page with --encoding."
+        f"If letters look wrong, name its code page with {option('encoding')}."
     )
     return "cp1252"
 
@@ -72,7 +75,7 @@ def decode_blocks(blocks: Iterable[bytes], encoding: str | None = None) -> Itera
                 if encoding:
                     raise EffdfError(
                         f"line {line} is not valid {encoding}: name the file's code page with "
-                        "--encoding"
+                        + option("encoding")
                     ) from None
                 raw, encoding = error.object, _fallback(error.object, line, was_ascii)
                 decoder = codecs.getincrementaldecoder(encoding)()

@@ -19,6 +19,18 @@ class Row(NamedTuple):
     cells: Sequence[str]
 
 
+class UnreadableRow(EffdfError):
+    """A row that is no record. The table knows where it stands, and adds advice to suit."""
+
+    def __init__(
+        self, row: int, fact: str, advice: str, texts: Mapping[int, str], may_be_text: bool = True
+    ) -> None:
+        super().__init__(fact)
+        self.row, self.advice = row, advice
+        self.texts = texts  # what this row and the next such row hold, by their numbers
+        self.may_be_text = may_be_text  # false if it holds a number in a form that is not read
+
+
 class Wanted(NamedTuple):
     """Positions of columns. Those in the margin are not analysed, but may say what a row is."""
 
@@ -27,6 +39,9 @@ class Wanted(NamedTuple):
     margin: list[int]
     skipped: Container[int] = ()  # rows that will be left out, and so may hold anything
     only_text: bool = True  # whether a typed file may leave the margin's numbers out
+    comments: list[int] | None = (
+        None  # takes the rows of comment lines; without it, they are errors
+    )
 
     @property
     def places(self) -> list[int]:

@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyreadstat
 
 from effdf.errors import EffdfError
+from effdf.keywords import option
 from effdf.reading import limits
 from effdf.reading.formats.grid import Chunk, Grid, Row, Wanted, as_text, blaming
 from effdf.reading.source import Source
@@ -30,7 +31,9 @@ def grids(stream: Any, source: Source, kind: str) -> Iterator[Grid]:
             except OverflowError:
                 raise EffdfError("a column that is needed holds an impossible date") from None
             except UnicodeError:
-                raise EffdfError("the file's text is not UTF-8: give --encoding") from None
+                raise EffdfError(
+                    f"the file's text is not UTF-8: give {option('encoding')}"
+                ) from None
 
     if kind == "xport" and stream.seek(0, 2) % 80:  # it does not say how many rows it has
         raise EffdfError("the SAS transport file is damaged: it ends within an 80-byte record")

@@ -8,6 +8,7 @@ from typing import Any
 
 from effdf.errors import EffdfError
 from effdf.reading.formats.grid import HEAD_ROWS, Chunk, Grid, Row, Wanted, as_text, in_chunks
+from effdf.reading.row_numbers import skip_option
 from effdf.reading.source import Source
 
 UNCALCULATED = "=?"  # stands for a formula that has no stored result
@@ -42,7 +43,8 @@ def _picked(
             raise EffdfError(
                 f"row {number}, column {header.cells[places[row.index(UNCALCULATED)]]} holds a "
                 "formula that was never calculated. Open the workbook in a spreadsheet program, "
-                "recalculate it and save it. If the row is not data, leave it out with --skip-rows"
+                "recalculate it and save it. If the row is not data, leave it out with "
+                + skip_option([number])
             )
         for i, place in labels:
             if (number, place) in merges:

@@ -16,6 +16,7 @@ from xml.etree import ElementTree
 from python_calamine import CalamineWorkbook, SheetTypeEnum
 
 from effdf.errors import EffdfError
+from effdf.keywords import option
 from effdf.reading import limits
 from effdf.reading.formats.grid import Grid, blaming
 from effdf.reading.formats.workbooks import UNCALCULATED, choose_sheets, sheet_grid
@@ -54,7 +55,8 @@ def _check_size(xml: bytes, string_sizes: Sequence[int]) -> None:
     if size > limits.MAX_KEPT:
         raise EffdfError(
             f"a sheet reaches row {max(rows)} and column {max(columns) + 1}, which is past the "
-            "limit on memory: remove stray cells, choose another with --sheet, or save it as CSV"
+            f"limit on memory: remove stray cells, choose another with {option('sheet')}, or save "
+            "it as CSV"
         )
     shared = map(int, re.findall(rb' t="s"[^<>]*>\s*' + _TAG + rb"v>(\d+)", xml))
     limits.check_kept(size + sum(string_sizes[i] for i in shared if i < len(string_sizes)))

@@ -1,18 +1,18 @@
 """The components of a sum of variances, or the inputs of an uncertainty budget."""
 
 from collections.abc import Mapping
-from shlex import quote
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from effdf.errors import EffdfError
+from effdf.keywords import option
 from effdf.reading.cells.valid_ranges import FINITE, NONNEGATIVE, POSITIVE, SQUARABLE, Rule
-from effdf.reading.checks.budget_factors import check_factors, factor_role, multiplier
-from effdf.reading.checks.summary_rows import find_summaries, group_numbers
+from effdf.reading.checks.budget_factors import FactorCheck, factor_role, multiplier
+from effdf.reading.checks.summary_rows import find_summary_rows, group_numbers
 from effdf.reading.inputs.column_roles import Roles
-from effdf.reading.row_numbers import list_rows
+from effdf.reading.row_numbers import list_rows, skip_option
 from effdf.reading.source import Source, notify
 from effdf.reading.table import Table, open_table
 
@@ -28,20 +28,23 @@ USUAL = {
     "divisor": [],
 }
 SYMBOLS = ["c", "c_i", "ci"]  # sensitivities in a budget, but perhaps weights beside variances
-RULES = {
-    "variance": NONNEGATIVE,
-    "uncertainty": SQUARABLE,
-    "df": POSITIVE,
-    "weight": NONNEGATIVE._replace(words="finite, and not negative unless you give --signed"),
-    "sensitivity": FINITE,
-    "divisor": Rule("positive and finite", lambda x: (x > 0) & np.isfinite(x)),
-}
-ADVICE = "Name other columns with --variance or --uncertainty, and --df."
 
 
 class Budget(NamedTuple):
     records: pd.DataFrame  # with the columns of --by
     parts: pd.DataFrame  # variance or uncertainty; df; weight or sensitivity
+    read_as: str
+
+
+def _rules(signed: bool) -> dict[str, Rule]:
+    unsigned = f"finite, and not negative unless you give {option('signed', True)}"
+    factors = {
+        "weight": FINITE if signed else NONNEGATIVE._replace(words=unsigned),
+        "sensitivity": FINITE,
+        "divisor": Rule("positive and finite", lambda x: (x > 0) & np.isfinite(x)),
+    }
+    factors = {role: rule._replace(allows_formulas=True) for role, rule in factors.items()}
+    return {"variance": NONNEGATIVE, "uncertainty": SQUARABLE, **factors}
 
 
 def _columns(table: Table, roles: Roles) -> dict[str, str]:
@@ -49,7 +52,9 @@ def _columns(table: Table, roles: Roles) -> dict[str, str]:
     spreads = "variance", "uncertainty"
     columns = roles.require(table, *spreads) | roles.require(table, "df")
     if roles.named["divisor"] and "variance" in columns:
-        raise EffdfError("--divisor divides uncertainties, so name those with --uncertainty")
+        raise EffdfError(
+            f"{option('divisor')} divides uncertainties, so name those with {option('uncertainty')}"
+        )
     columns |= roles.find(table, "divisor")
     if roles.named["weight"] or roles.named["sensitivity"]:
         return columns | roles.find(table, "weight", "sensitivity")
@@ -61,26 +66,33 @@ def _columns(table: Table, roles: Roles) -> dict[str, str]:
     if "uncertainty" in columns:
         return columns | symbol | factors
     if symbol and not factors:
-        name = quote(symbol["sensitivity"])
+        name = symbol["sensitivity"]
         raise EffdfError(
             f"the column {name} may change the sum. If it multiplies the variances, as with mean "
-            f"squares, give --weight {name}. If its square does, give --sensitivity {name}. "
-            f"Otherwise give --ignore {name}"
+            f"squares, give {option('weight', name)}. If its square does, give "
+            f"{option('sensitivity', name)}. Otherwise give {option('ignore', [name])}"
         )
     return columns | factors
 
 
-def _check_complete(rows: pd.DataFrame, df: str) -> None:
-    """Refuse a row with a gap, as leaving a component out would make the sum too small."""
-    gaps = rows.isna()
-    if gaps.to_numpy().any():
-        row = gaps.any(axis=1).idxmax()
-        name = gaps.loc[row].idxmax()
-        remedy = "Write inf if its df are infinite" if name == df else "Fill it in"
+def _complete_rows(parts: pd.DataFrame, columns: Mapping[str, str]) -> pd.DataFrame:
+    """Refuse a row with a gap, unless it adds nothing to the sum."""
+    has_gap = parts.isna().any(axis=1)
+    adds_nothing = has_gap & parts.drop(columns="df").eq(0).any(axis=1)
+    if (is_needed := has_gap & ~adds_nothing).any():
+        row = is_needed.idxmax()
+        role = parts.loc[row].isna().idxmax()
+        remedy = "Write inf if its df are infinite" if role == "df" else "Fill it in"
         raise EffdfError(
-            f"row {row}, column {name} is missing, and without it the sum would be too small. "
-            f"{remedy}, or leave the row out with --skip-rows {row}"
+            f"row {row}, column {columns[role]} is missing, and without it the sum would be too "
+            f"small. {remedy}, or leave the row out with {skip_option([row])}"
         )
+    if adds_nothing.all():
+        raise EffdfError("no row is complete")
+    if adds_nothing.any():
+        rows = list_rows(parts.index[adds_nothing])
+        notify(f"Left out as lacking a value and adding nothing to the sum: {rows}.")
+    return parts[~adds_nothing]
 
 
 def _one_factor(parts: pd.DataFrame) -> pd.DataFrame:
@@ -91,7 +103,7 @@ def _one_factor(parts: pd.DataFrame) -> pd.DataFrame:
         if not np.allclose(parts["weight"], parts["sensitivity"] ** 2, rtol=1e-9, atol=0):
             raise EffdfError(
                 "there are weights and sensitivities, and the weights are not their squares: name "
-                "the column to use, with --weight or --sensitivity"
+                f"the column to use, with {option('weight')} or {option('sensitivity')}"
             )
         parts = parts.drop(columns="sensitivity")
     role = factor_role(parts)
@@ -99,33 +111,44 @@ def _one_factor(parts: pd.DataFrame) -> pd.DataFrame:
 
 
 def read_budget(
-    source: Source, keys: list[str], named: Mapping[str, str | None], rules: Mapping[str, Rule]
+    source: Source,
+    keys: list[str],
+    named: Mapping[str, str | None],
+    *,
+    signed: bool,
+    df_rule: Rule = POSITIVE,
 ) -> Budget:
-    """Read the rows that are components. `rules` replaces some of the usual `RULES`."""
-    roles = Roles(USUAL, named, keys)
+    """Read the rows that are components. With `signed`, a weight may be negative."""
+    roles, rules = Roles(USUAL, named, keys), _rules(signed) | {"df": df_rule}
     needs = [roles.names("variance", "uncertainty"), roles.names("df"), *keys]
-    with open_table(source, needs, ADVICE) as table:
+    advice = (
+        f"Name other columns with {option('variance')} or {option('uncertainty')}, and "
+        f"{option('df')}."
+    )
+    with open_table(source, needs, advice) as table:
         columns = _columns(table, roles)
-        numbers = {name: rules.get(role, RULES[role]) for role, name in columns.items()}
+        numbers = {name: rules[role] for role, name in columns.items()}
         records, layout = table.read_whole(numbers, by=keys)
 
     is_text = records[list(numbers)].isna().all(axis=1)
     if is_text.all():
         raise EffdfError("no row is complete")
-    rows = records[~is_text]
-    parts = rows[list(numbers)].set_axis(list(columns), axis=1)
-    # A total may add up the products with the factors, unless the first column holds those.
-    terms = parts.iloc[:, 0].to_numpy() * multiplier(parts)
-    summaries = find_summaries(parts.iloc[:, :2], group_numbers(rows, keys), layout, terms=terms)
-    rows, parts = rows.drop(summaries), parts.drop(summaries)
-    _check_complete(rows, columns["df"])
+    parts = records.loc[~is_text, list(numbers)].set_axis(list(columns), axis=1)
     if is_text.any():
         notify(f"Left out as holding no numbers: {list_rows(records.index[is_text])}.")
+    if not source.as_is:
+        # A total may add up the products with the factors, unless the first column holds those.
+        terms = parts.iloc[:, 0].to_numpy() * multiplier(parts)
+        group = group_numbers(records[~is_text], keys)
+        totals = find_summary_rows(parts.iloc[:, :2], group, layout, table.departures, terms=terms)
+        records, parts = records.drop(totals), parts.drop(totals)
+    parts = _complete_rows(parts, columns)
 
-    given = parts
-    parts, columns, notices = check_factors(given, columns, layout.margin.loc[rows.index], named)
+    factors = FactorCheck(parts, columns, layout.margin.loc[parts.index], named)
+    if not source.as_is:
+        factors.run()
     role = factor_role(parts)
-    roles.report(table, columns, [] if role in {*parts, *given} else [f"Every {role} is 1."])
-    for notice in notices:
-        notify(notice)
-    return Budget(records.drop(summaries), _one_factor(parts))
+    has_factor = role in parts or role in factors.parts
+    roles.report(table, factors.columns, [] if has_factor else [f"Every {role} is 1."])
+    factors.report(table.departures)
+    return Budget(records, _one_factor(factors.parts), table.read_as)

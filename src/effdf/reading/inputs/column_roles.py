@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from effdf.errors import EffdfError
+from effdf.keywords import option
 from effdf.names import loose
 from effdf.reading.header import bare_key
 from effdf.reading.source import notify
@@ -22,7 +23,7 @@ class Roles(NamedTuple):
     def _given(self, roles: Sequence[str]) -> dict[str, str]:
         given = {role: name for role in roles if (name := self.named.get(role))}
         if len(given) > 1:
-            raise EffdfError(f"give only one of {' and '.join(f'--{role}' for role in roles)}")
+            raise EffdfError(f"give only one of {' and '.join(map(option, roles))}")
         for name in given.values():
             if list(self.named.values()).count(name) > 1:
                 raise EffdfError(f"the column {name} cannot serve twice: check the options")
@@ -51,7 +52,8 @@ class Roles(NamedTuple):
             fitting = [column for column, key in free.items() if key == bare_key(name)]
             if len(fitting) > 1:
                 raise EffdfError(
-                    f"the columns {fitting[0]} and {fitting[1]} both fit: choose one with --{role}"
+                    f"the columns {fitting[0]} and {fitting[1]} both fit: choose one with "
+                    + option(role)
                 )
             if fitting:
                 return {role: fitting[0]}
@@ -60,7 +62,7 @@ class Roles(NamedTuple):
     def require(self, table: Table, *roles: str) -> dict[str, str]:
         if found := self.find(table, *roles):
             return found
-        options = " or ".join(f"--{role}" for role in roles)
+        options = " or ".join(map(option, roles))
         raise EffdfError(f"no column is left for the {roles[0]}: name one with {options}")
 
     def report(self, table: Table, columns: Mapping[str, str], more: Iterable[str] = ()) -> None:

@@ -1,28 +1,30 @@
 """The analyses of imputed data sets, as mice, SAS, SPSS and other programs stack them."""
 
 from collections.abc import Mapping
-from shlex import quote
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from effdf.errors import EffdfError
+from effdf.keywords import option
+from effdf.reading.cells.row_filter import Layout
 from effdf.reading.cells.valid_ranges import FINITE, NONNEGATIVE, SQUARABLE, Rule
-from effdf.reading.checks.estimate_scale import best_reading
+from effdf.reading.checks.estimate_scale import find_scale, names_a_ratio
 from effdf.reading.checks.imputation_numbers import (
     check_each_once,
     filled_down,
     find_counter,
     only_imputations,
+    without_original_data,
 )
 from effdf.reading.checks.pooled_terms import POOLED, check_one_quantity, without_suffixes
 from effdf.reading.checks.rounding import as_numbers
-from effdf.reading.checks.summary_rows import find_summaries, group_numbers
+from effdf.reading.checks.summary_rows import find_summary_rows, group_numbers
 from effdf.reading.header import loose_key
 from effdf.reading.inputs.column_roles import Roles
 from effdf.reading.row_numbers import report_gaps
-from effdf.reading.source import Source, notify
+from effdf.reading.source import Departures, Source, notify
 from effdf.reading.table import open_table
 
 USUAL = {
@@ -38,22 +40,20 @@ RULES = {
     "se": SQUARABLE,
     "df": Rule("positive", lambda df: df >= 0),  # SAS gives a fixed parameter 0
 }
-ADVICE = "Name other columns with --estimate, and --variance or --se."
 
 
 class Imputations(NamedTuple):
     records: pd.DataFrame  # with the columns of --by
     rows: pd.DataFrame  # estimate, variance and df, for each row that is pooled
+    is_log: bool  # whether the estimates are the logarithms of those in the file
+    read_as: str
 
 
-def _with_keys(records: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
-    """Mend the columns of --by, so that the imputations of each term share their labels."""
+def _with_blank_keys(records: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    """Keep the terms to which a key, such as a factor's level, does not apply."""
     for name in keys:
         labels, others = records[name], [key for key in keys if key != name]
-        if not labels.hasnans and (stems := _unsuffixed(name, labels.astype("str"))) is not None:
-            records = records.assign(**{name: pd.Categorical(stems)})
-        elif others and labels.hasnans and not labels.isna().all():
-            # A key such as a factor's level does not apply to a term that never has it.
+        if others and labels.hasnans and not labels.isna().all():
             by_others = labels.isna().groupby([records[key] for key in others], observed=True)
             never = by_others.transform("all").eq(True)
             with_blank = labels.cat.set_categories(["", *labels.cat.categories])
@@ -61,12 +61,42 @@ def _with_keys(records: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     return records
 
 
-def _unsuffixed(name: str, labels: pd.Series) -> pd.Series | None:
-    if (stems := without_suffixes(labels)) is not None:
-        i = int(np.argmax(stems.duplicated()))
-        example = f"{labels.iloc[i]!r} is read as {stems.iloc[i]!r}"
-        notify(f"The names in {name} were numbered when the tables were stacked, so {example}.")
-    return stems
+def _with_shared_names(
+    records: pd.DataFrame, keys: list[str], departures: Departures
+) -> pd.DataFrame:
+    """Give the imputations of each term one name, if stacking has numbered their names."""
+    for name in keys:
+        labels = records[name]
+        if not labels.hasnans and (stems := without_suffixes(labels.astype("str"))) is not None:
+            i = int(np.argmax(stems.duplicated()))
+            departures.add(
+                f"removed the numbers from the names in {name}",
+                f"The names in {name} were numbered when the tables were stacked, so "
+                f"{labels.iloc[i]!r} is read as {stems.iloc[i]!r}.",
+            )
+            records = records.assign(**{name: pd.Categorical(stems)})
+    return records
+
+
+def _without_other_results(
+    records: pd.DataFrame,
+    layout: Layout,
+    columns: dict[str, str],
+    keys: list[str],
+    departures: Departures,
+) -> pd.DataFrame:
+    """Leave out rows such as Pooled. `columns` gains the column of imputations, if one is found."""
+    amounts = list(columns.values())[:2]
+    has_numbers = records[amounts].notna().any(axis=1)
+    if "imputation" not in columns:
+        found = find_counter(layout.margin[has_numbers], records.loc[has_numbers, amounts])
+        if not found:
+            return records
+        columns["imputation"] = found[0]
+        records[found[0]] = pd.Categorical(layout.margin.pop(found[0]).replace("", None))
+    counter = columns["imputation"]
+    records = filled_down(records, has_numbers, [counter, *keys], departures)
+    return only_imputations(records, amounts, counter, layout.kept, departures)
 
 
 def _on_scale(
@@ -75,35 +105,56 @@ def _on_scale(
     columns: dict[str, str],
     roles: Roles,
     log: bool | None,
-) -> tuple[pd.DataFrame, list[str]]:
-    """Return the estimates and variances to pool, and notices. `columns` is updated to match."""
-    role, notices = "se" if "se" in columns else "variance", []
-    estimates, spread = rows[columns["estimate"]].to_numpy(), rows[columns[role]].to_numpy()
-    errors = spread if role == "se" else np.sqrt(spread)
+    departures: Departures,
+) -> tuple[pd.DataFrame, bool]:
+    """Return the estimates and variances to pool, and whether they are on the log scale."""
+    role, name = "se" if "se" in columns else "variance", columns["estimate"]
+    estimates, spread = rows[name].to_numpy(), rows[columns[role]].to_numpy()
+    errors, variances = (spread, spread**2) if role == "se" else (np.sqrt(spread), spread)
     if log and (estimates <= 0).any():
         raise EffdfError(
-            f"row {rows.index[np.argmax(estimates <= 0)]} holds no positive ratio, as --log needs"
+            f"row {rows.index[np.argmax(estimates <= 0)]} holds no positive ratio, as "
+            f"{option('log', True)} needs"
         )
-    reading, witness = best_reading(estimates, errors, margin, log)
-    variances = spread**2 if role == "se" else spread
-    if name := reading.se_column:
-        fact = f"The column {witness} shows that the standard errors are in {name}"
-        if roles.named[role] or np.isnan(rivals := as_numbers(margin[name])).any():
-            notices.append(f"{fact}, but {columns[role]} is used.")
+    is_named = log is None and names_a_ratio(name) and bool((estimates > 0).all())
+    reading, witness, skew_limit = find_scale(estimates, errors, margin, log, is_named)
+    if rival := reading.se_column:
+        fact = f"The column {witness} shows that the standard errors are in {rival}"
+        if roles.named[role] or np.isnan(rivals := as_numbers(margin[rival])).any():
+            notify(f"{fact}, but {columns[role]} is used.")
         else:
-            notices.append(f"{fact}. To use the others, give --{role} {quote(columns.pop(role))}")
-            columns["se"], variances = name, rivals**2
+            advice = f"To use the others, give {option(role, columns[role])}"
+            departures.add(f"took the standard errors from {rival}", f"{fact}. {advice}")
+            variances = rivals**2
     if reading.is_ratio and log is None:
-        notices.append(
+        departures.add(
+            f"pooled the logarithms of {name}",
             f"The column {witness} shows that the estimates are ratios. Their logarithms are "
-            "pooled, and the result is on the log scale. To pool them as they are, give --no-log"
+            "pooled, and the result is on the log scale. To pool them as they are, give "
+            + option("log", False),
         )
-    if reading.is_ratio:
-        estimates, variances = (
-            np.log(estimates),
-            variances / (estimates**2 if reading.is_delta else 1),
+    elif reading.is_delta:
+        departures.add(
+            f"divided the standard errors by {name}",
+            f"The column {witness} shows that the standard errors are those of the ratios, so "
+            "they are converted to the log scale.",
         )
-    return pd.DataFrame({"estimate": estimates, "variance": variances}, rows.index), notices
+    elif not reading.is_ratio and (is_named or skew_limit):
+        hint = f"the name {name}" if is_named else f"the limits in {skew_limit}"
+        notify(
+            f"The estimates are pooled as they are, though {hint} would also fit ratios. If they "
+            f"are ratios, pool their logarithms with {option('log', True)}"
+        )
+    if reading.is_delta:
+        variances = variances / estimates**2
+    pooled = {"estimate": np.log(estimates) if reading.is_ratio else estimates}
+    return pd.DataFrame({**pooled, "variance": variances}, rows.index), reading.is_ratio
+
+
+def _counts_parameters(dfs: pd.Series, columns: Mapping[str, str]) -> bool:
+    """SAS and SPSS count each term's parameters in a column named DF."""
+    has_their_names = loose_key(list(columns.values())[1]) not in ("se", "variance")
+    return ("imputation" in columns or has_their_names) and bool(dfs.isin([0, 1]).all())
 
 
 def _complete_dfs(dfs: pd.Series, group: Any) -> pd.Series:
@@ -111,7 +162,7 @@ def _complete_dfs(dfs: pd.Series, group: Any) -> pd.Series:
     if (is_zero := dfs == 0).any():
         raise EffdfError(
             f"row {is_zero.idxmax()}, column {dfs.name}: '0' must be positive. Name another column "
-            "or give a number with --df"
+            f"or give a number with {option('df')}"
         )
     shared = dfs.groupby(group).transform("first")
     if (differs := dfs.notna() & (dfs != shared)).any():
@@ -119,7 +170,7 @@ def _complete_dfs(dfs: pd.Series, group: Any) -> pd.Series:
         first = (dfs.notna() & (group == group[second])).idxmax()
         raise EffdfError(
             f"rows {first} and {dfs.index[second]}, column {dfs.name}: the imputations of one "
-            "estimate must share their complete-data df. Give one value with --df"
+            f"estimate must share their complete-data df. Give one value with {option('df')}"
         )
     return shared.fillna(np.inf)
 
@@ -136,49 +187,56 @@ def read_imputations(
     """Read a row for each imputation of each group. With `has_df`, no column of df is needed."""
     roles = Roles(USUAL, named, keys)
     needs = [roles.names("estimate"), [*roles.names("variance", "se"), "ubar"], *keys]
-    with open_table(source, needs, ADVICE) as table:
+    advice = (
+        f"Name other columns with {option('estimate')}, and {option('variance')} or {option('se')}."
+    )
+    with open_table(source, needs, advice) as table:
         if table.find("ubar") and table.find("fmi", "riv"):
-            raise EffdfError(f"{POOLED}: save those, and give --by term")
+            raise EffdfError(f"{POOLED}: save those, and give {option('by', ['term'])}")
         columns = roles.require(table, "estimate") | roles.require(table, "variance", "se")
         columns |= {} if has_df else roles.find(table, "df", exactly=True)
         numbers = {name: RULES[role] for role, name in columns.items()}
-        counters = list(roles.find(table, "imputation", exactly=True).values())
-        records, layout = table.read_whole(numbers, counters, keys)
+        counters = roles.find(table, "imputation", exactly=True)
+        records, layout = table.read_whole(numbers, list(counters.values()), keys)
+    columns |= counters
+    amounts, departures = list(numbers)[:2], table.departures
 
-    amounts = list(numbers)[:2]
-    has_numbers = records[amounts].notna().any(axis=1)
-    if counters or (counters := find_counter(layout.margin[has_numbers])):
-        counter = columns["imputation"] = counters[0]
-        if counter not in records:
-            records[counter] = pd.Categorical(layout.margin.pop(counter).replace("", None))
-        records = filled_down(records, has_numbers, counter, keys)
-        records = only_imputations(records, has_numbers, counter, keep_zero, layout.kept)
-    report_gaps((records := _with_keys(records, keys))[[*amounts, *keys]])
+    if not source.as_is:
+        records = _without_other_results(records, layout, columns, keys, departures)
+    if (counter := columns.get("imputation")) and (keep_zero is False or not source.as_is):
+        is_zero = records[counter].isin(["0"]) & records[amounts].notna().any(axis=1)
+        zeros = records.index[is_zero & ~layout.kept.has(records.index.to_numpy())]
+        records = without_original_data(records, zeros, counter, keep_zero, departures)
+        if records.empty:
+            raise EffdfError(f"no row of column {counter} is an imputation")
+    if not source.as_is:
+        records = _with_shared_names(records, keys, departures)
+    records = _with_blank_keys(records, keys)
+    report_gaps(records[[*amounts, *keys]])
     rows = records.dropna(subset=[*amounts, *keys])
-    rows = rows.drop(find_summaries(rows[amounts], group_numbers(rows, keys), layout))
+    if not source.as_is:
+        group = group_numbers(rows, keys)
+        rows = rows.drop(find_summary_rows(rows[amounts], group, layout, departures))
     group, margin = group_numbers(rows, keys), layout.margin.loc[rows.index]
-    pooled, notices = _on_scale(rows, margin, columns, roles, log)
 
-    # SAS and SPSS count each term's parameters in a column of that name.
-    is_sas_or_spss = bool(counters) or loose_key(amounts[1]) not in ("se", "variance")
-    if (
-        "df" in columns
-        and is_sas_or_spss
-        and not named["df"]
-        and rows[columns["df"]].isin([0, 1]).all()
-    ):
-        notices.append(
-            f"The column {columns.pop('df')} counts parameters: give the real df with --df"
-        )
     roles.report(table, columns)
-    for notice in notices:
-        notify(notice)
+    if source.as_is:  # no other column is then consulted, and only the user can ask for logarithms
+        pooled, is_log = _on_scale(rows, margin[[]], columns, roles, bool(log), departures)
+    else:
+        pooled, is_log = _on_scale(rows, margin, columns, roles, log, departures)
+    is_guessed = "df" in columns and not (named["df"] or source.as_is)
+    if is_guessed and _counts_parameters(rows[columns["df"]], columns):
+        name = columns.pop("df")
+        departures.add(
+            f"ignored {name}, which counts parameters",
+            f"The column {name} counts parameters: give the real df with {option('df')}",
+        )
 
     for name in list(margin):
         if (stems := without_suffixes(margin[name])) is not None:
             margin[name] = stems
     possible_keys = check_one_quantity(pooled, margin, keys, group)
-    if counters:
-        check_each_once(rows[counters[0]], group, margin[possible_keys])
+    if counter:
+        check_each_once(rows[counter], group, margin[possible_keys])
     dfs = _complete_dfs(rows[columns["df"]], group) if "df" in columns else np.inf
-    return Imputations(records, pooled.assign(df=dfs))
+    return Imputations(records, pooled.assign(df=dfs), is_log, table.read_as)

@@ -50,7 +50,6 @@ def off_corner(text):
         (BY_COLUMN, NUMBERED, "Écart type,0.42,0.85\nMédiane,3.1,7.2\nn,5,5\n"),
         (BY_COLUMN, NAMED, "Средняя,3.16,7.28\n"),
         (BY_COLUMN, NAMED, "n,5,5\nmedia,3.16,7.28\ndt,0.422,0.853\nmáx,3.8,8.4\n"),
-        (BY_COLUMN, NAMED, ",,\np,0.0001,\n"),
         (BY_LABEL, LONG, "Moyenne,a,3.225\nMoyenne,b,7.325\n"),
     ],
     ids=lambda value: ascii(value[-20:]),
@@ -62,7 +61,7 @@ def test_rows_below_the_data_never_count(effdf, command, data, more, form):
         outcome = effdf(f"{command} --skip-rows {rows}", form(data + more))
     else:
         assert "Left out" in outcome.err
-    assert outcome.rows == effdf(command, data).rows
+    assert outcome.answers == effdf(command, data).answers
 
 
 def test_summaries_after_each_sample(effdf):
@@ -74,13 +73,19 @@ def test_summaries_after_each_sample(effdf):
 
 def test_short_notes_below_a_blank_row_are_no_components(effdf):
     outcome = effdf(COMPONENTS, BUDGET + "\nCombined uncertainty,2.64\nCoverage factor,2.2\n")
-    assert outcome.rows == effdf(COMPONENTS, BUDGET).rows
+    assert outcome.answers == effdf(COMPONENTS, BUDGET).answers
     assert re.findall(r"--keep-rows (\d)", outcome.err) == ["6", "7"]
 
 
-def test_a_short_row_never_passes_for_data(effdf):
-    for data in (WIDE + "\n0.057\n", WIDE + f"\n{WIDE[4:] * 2}\n0.057\n"):
-        assert "--skip-rows" in effdf(BY_COLUMN, data).error
+@pytest.mark.parametrize("data", [WIDE + "\n0.057\n", NAMED + ",,\np,0.0001,\n"])
+def test_a_stray_result_below_a_blank_row_is_used_with_a_notice(effdf, data):
+    outcome = effdf(BY_COLUMN, data)
+    assert outcome.rows[0]["n_x"] == 6
+    assert "lies far from the other rows. If that is wrong, give --skip-rows 8" in outcome.err
+
+
+def test_a_short_row_far_below_the_first_blank_row_is_refused(effdf):
+    assert "--skip-rows" in effdf(BY_COLUMN, WIDE + f"\n{WIDE[4:] * 2}\n0.057\n").error
 
 
 def test_totals_above_and_among_the_parts(effdf):
@@ -112,7 +117,7 @@ def test_a_note_can_be_skipped(effdf, note):
     [
         (PARTS + "total station,1,3\n", 8.75, "Used as data: row 5, although it is labelled"),
         (PARTS + "pooled,4,3\n", 11.75, "Used as data: row 5, although it is labelled"),
-        (PARTS + "\nclock,3,9\n", 10.75, "Used as data: row 6, although it is below a blank row"),
+        (PARTS + "\nclock,3,9\n", 10.75, ""),
         (PARTS + "Measured in May,,\n", 7.75, "Left out as holding no numbers: row 5"),
         (PARTS + "# checked\n", 7.75, "Skipped 1 comment"),
         (PARTS + "mean of readings,4,3\n", 11.75, ""),

@@ -105,7 +105,7 @@ def test_a_clean_table_gets_its_answer_and_no_false_notice(effdf, kind):
 
 
 TRIAL = pd.DataFrame({"arm": ["treated"] * 3 + ["control"] * 3, "gain": [12.5, 15, 11, 9, 10.5, 7]})
-DATA = Path(__file__).parents[1] / "reading" / "data"
+DATA = Path(__file__).parent / "formats" / "data"
 FORMATS = ["csv", "csv.gz", "xlsx", "xls", "ods", "parquet", "sav", "dta", "xport", "sas7bdat"]
 
 

@@ -41,8 +41,8 @@ def test_sensitivities_beside_variances_are_squared(effdf):
 
 def test_the_expanded_uncertainty_is_added_last_and_only_on_request(effdf):
     plain, asked = (list(effdf(f"components {x}", PARTS).rows[0]) for x in ("", "--level 0.9"))
-    assert plain[-2:] == ["reason", "note"]
-    assert asked == [*plain, "coverage_factor", "expanded_uncertainty"]
+    assert plain[-3:] == ["reason", "note", "read_as"]
+    assert asked == [*plain[:-1], "coverage_factor", "expanded_uncertainty", "read_as"]
 
 
 def test_groups_of_any_size_get_their_own_results(effdf):
@@ -141,7 +141,7 @@ def test_unused_numbers_are_pointed_out(effdf):
 
 def test_the_interval_for_a_precision(effdf):
     data = "variance,df,weight\n12.4,19,0.25\n4.1,20,0.25\n2.2,40,0.5\n"
-    (row,) = effdf("components --method satterthwaite --interval --level 0.9", data).rows
+    (row,) = effdf("components --method satterthwaite --interval --level 0.9", data).answers
     limits = 5.225 * row["df"] / stats.chi2.ppf([0.95, 0.05], row["df"])
     assert list(row.values())[-4:] == pytest.approx([*limits, *np.sqrt(limits)])
     assert list(row)[-4:] == ["variance_low", "variance_high", "sd_low", "sd_high"]
