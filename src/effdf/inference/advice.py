@@ -8,13 +8,14 @@ from scipy.special import betainc, stdtrit
 from effdf.components import Components, Floats, Mask
 from effdf.estimators import METHODS
 
-FEW_DF = 6
-LIMITED_DF = 30
-CHANCE = 0.05
-VERY_FEW_DF = 2
-MOST = 0.8
-SHORTER = 0.02
-SHORTER_THAN_WORKING = 0.05
+FEW_DF = 6  # a component with no more df than this can make an interval too short
+LIMITED_DF = 30  # above this, the t quantile hardly depends on the df
+CHANCE = 0.05  # the level of Cochran's test for a component that dominates
+VERY_FEW_DF = 2  # below this, even calibrated covers too seldom,
+MOST = 0.8  # if the component has more than this share of the variance
+SHORTER = 0.02  # the share by which an interval must be shorter than that of complete data
+SHORTER_THAN_WORKING = 0.05  # or than that of the working model
+ROUNDING = 1e-9  # the relative error of computed df
 _DOMINATED = (
     "One component with few df dominates the variance, so this interval is likely to be too "
     "short; the method {} is safer here."
@@ -32,6 +33,11 @@ FEWER_FROM_WEIGHTS = (
     "The weights and cluster sizes support only {:.1f} df, so this interval is likely to be too "
     "short; the method working_model uses those df."
 )
+
+
+def exceeds(df: Floats, other: Floats | float) -> Mask:
+    """Whether df are larger than others by more than rounding error."""
+    return np.asarray(df > other * (1 + ROUNDING))
 
 
 def is_shorter_than_working(df: Floats, working_df: Floats) -> Mask:
@@ -73,7 +79,7 @@ def note_on_short_interval(
 
 def is_too_short(df: Floats, satterthwaite_df: Floats, lopsided: Mask) -> Mask:
     """Whether the note applies: the design is lopsided, and the method has raised the df."""
-    return np.asarray(lopsided & (df > satterthwaite_df * (1 + 1e-9)))
+    return np.asarray(lopsided & exceeds(df, satterthwaite_df))
 
 
 def exceeds_complete_data(df: Floats, complete_df: Floats) -> Mask:

@@ -12,15 +12,18 @@ from effdf.alignment import align
 from effdf.components import Components, Floats, as_components, as_finite, refuse
 from effdf.errors import EffdfError, UndefinedWarning
 from effdf.estimators import METHODS, find_method, warn_if_zero
-from effdf.inference.advice import short_interval_notes
+from effdf.inference.advice import exceeds, short_interval_notes
 from effdf.inference.display import Displayed
+from effdf.inference.labels import problem_labels
 from effdf.inference.result import ConfidenceInterval, join_texts, tail_of
 from effdf.inference.spread import magnitude
+from effdf.keywords import option
 
 if TYPE_CHECKING:
     import pandas as pd
 
 MOST_SUBTRACTED = 0.25  # of the positive terms; docs/guides/budgets.md gives the evidence
+CANCELLED = 1e-12  # of the sum of the terms' sizes; a smaller difference is rounding error
 NOT_POSITIVE = "The difference of the mean squares is not positive, so it has no root and no df."
 DIFFERENCE = (
     "A difference of mean squares is only roughly χ². The approximation fails if the subtracted "
@@ -45,6 +48,8 @@ class Synthesis(Displayed):
         The variance; its root, which is a budget's combined standard uncertainty; and its df.
     method, satterthwaite_df, reason, note
         As in `Result`.
+    groups : pandas.Index or None
+        The labels of the problems, if the input had any.
     """
 
     components: Any
@@ -55,6 +60,7 @@ class Synthesis(Displayed):
     satterthwaite_df: Any
     reason: Any
     note: Any
+    groups: Any = field(default=None, kw_only=True)
     _shows_interval: bool = field(default=False, kw_only=True)
 
     def coverage_factor(self, confidence_level: float = 0.95) -> Any:
@@ -91,7 +97,7 @@ class Synthesis(Displayed):
             columns.update(zip(names, limits, strict=True))
         shape = np.shape(self.df)
         return pd.DataFrame(
-            {name: np.broadcast_to(x, shape).ravel() for name, x in columns.items()}
+            {name: np.broadcast_to(x, shape).ravel() for name, x in columns.items()}, self.groups
         )
 
 
@@ -109,7 +115,7 @@ def _synthesis(
     }
     notes = short_interval_notes(method, df, classical, [parts])
     if interval:
-        notes = {USE_SATTERTHWAITE: (df > classical * (1 + 1e-9)) & (method != "calibrated")}
+        notes = {USE_SATTERTHWAITE: exceeds(df, classical) & (method != "calibrated")}
     return Synthesis(
         components=np.broadcast_to(parts.K, np.shape(df)).astype(int)[()],
         estimate=estimate,
@@ -128,7 +134,7 @@ def _with_signs(result: Synthesis, parts: Components, signs: Floats) -> Synthesi
     shape = np.shape(result.df)
     subtracts = (signs < 0).any(axis=-1) & ~np.isnan(result.df)
     net = np.where(subtracts, (signs * parts.shares).sum(axis=-1), 1)  # Σ a_k / Σ |a_k|
-    if (undefined := net < 1e-12).any():
+    if (undefined := net < CANCELLED).any():
         warnings.warn(NOT_POSITIVE, UndefinedWarning, stacklevel=3)
     positive = np.where(undefined, np.nan, net)
     cancels = (1 - positive) / (1 + positive) > MOST_SUBTRACTED
@@ -141,6 +147,18 @@ def _with_signs(result: Synthesis, parts: Components, signs: Floats) -> Synthesi
         reason=np.where(undefined, NOT_POSITIVE, result.reason).astype(object)[()],
         note=join_texts({DIFFERENCE: subtracts & ~undefined, CANCELS: cancels}, shape),
     )
+
+
+def _with_gum_note(result: Synthesis) -> Any:
+    """Add to a budget's note where its df are not those that the GUM prescribes."""
+    gum = (
+        "The GUM asks for the Welch–Satterthwaite df, which are shown as satterthwaite_df. For "
+        f"their coverage factor, give {option('method', 'satterthwaite')}."
+    )
+    differs = ~np.isclose(result.df, result.satterthwaite_df, equal_nan=True)
+    notes = np.array(result.note, dtype=object)
+    notes[differs] = [f"{note} {gum}".lstrip() for note in notes[differs]]
+    return notes[()]
 
 
 def combine_variances(
@@ -183,10 +201,13 @@ def combine_variances(
     """
     if signed and method != "satterthwaite":
         raise EffdfError(f"signed weights need the method satterthwaite, but method is {method!r}")
+    arguments, axis = align(axis, {"variances": variances, "dfs": dfs, "weights": weights})
+    variances, dfs, weights = arguments
     given = as_components(variances, dfs, weights, axis, signed=signed)
     parts = given._replace(weights=abs(given.weights)) if signed else given
     df = warn_if_zero(find_method(method, constant).estimate(parts), parts)
     result = _synthesis(parts, df, method, interval)
+    result = replace(result, groups=problem_labels(np.shape(df), axis, arguments))
     return _with_signs(result, parts, np.sign(given.weights)) if signed else result
 
 
@@ -248,4 +269,6 @@ def uncertainty_budget(
     scale = magnitude(contributions)
     parts = Components((contributions / scale[..., None]) ** 2, nu, np.sign(c))
     df = warn_if_zero(find_method(method, constant).estimate(parts), parts)
-    return _synthesis(parts, df, method, interval, scale)
+    result = _synthesis(parts, df, method, interval, scale)
+    labels = problem_labels(np.shape(df), axis, [uncertainties, dfs, sensitivities])
+    return replace(result, note=_with_gum_note(result), groups=labels)

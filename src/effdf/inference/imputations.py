@@ -1,5 +1,7 @@
 """Rubin's total variance over multiple imputations (section 7.2 of the paper)."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -16,8 +18,9 @@ from effdf.components import (
 from effdf.errors import EffdfError
 from effdf.estimators import check_method, find_method
 from effdf.inference.advice import ABOVE_COMPLETE, exceeds_complete_data
+from effdf.inference.labels import problem_labels
 from effdf.inference.result import Result, infer
-from effdf.inference.spread import mean_and_sd
+from effdf.inference.spread import magnitude, mean_and_sd
 from effdf.inference.total_variance import add_up, pooled
 
 CLASSICAL = ("rubin", "barnard_rubin")
@@ -35,8 +38,9 @@ def _classical_df(parts: Components, method: str) -> Floats:
 
 def pool(
     estimates: ArrayLike,
-    variances: ArrayLike,
+    variances: ArrayLike | None = None,
     *,
+    se: ArrayLike | None = None,
     df: ArrayLike = np.inf,
     method: str = "matched",
     constant: float | None = None,
@@ -53,6 +57,8 @@ def pool(
     ----------
     estimates, variances : array_like
         Each imputation's estimate and squared standard error, along `axis`.
+    se : array_like, optional
+        The standard errors, in place of `variances`.
     df : array_like
         The df that one analysis would have with complete data. If they are infinite, the result's
         `note` says so. It also says if the pooled df exceed them by enough to matter.
@@ -79,25 +85,36 @@ def pool(
     >>> result = pool([10, 12, 11, 15], [4, 5, 6, 5], df=30)
     >>> print(f"{result.estimate:.0f} {result.se:.4f} {result.df:.4f}")
     12 3.2914 14.3943
+    >>> result = pool([-1.5457, -1.428], se=[0.9723, 1.041], df=23, method="barnard_rubin")
+    >>> print(f"{result.df:.5f}")
+    20.97025
     """
     check_method(method, constant, also=CLASSICAL)
     estimator = None if method in CLASSICAL else find_method(method, constant)
+    if (variances is None) == (se is None):
+        raise EffdfError("give either variances or se")
+    name, spread = ("variances", variances) if se is None else ("se", se)
     # Only the mean of the variances counts, so their labels along the axis need not match.
-    (estimates, variances, df), axis = align(
-        axis, {"estimates": estimates, "variances": variances}, {"df": df}, paired=False
+    (estimates, spread, df), axis = align(
+        axis, {"estimates": estimates, name: spread}, {"df": df}, paired=False
     )
-    values, within = as_finite("estimates", estimates), as_nonnegative("variances", variances)
+    values, within = as_finite("estimates", estimates), as_nonnegative(name, spread)
     if values.shape != within.shape:
-        raise EffdfError(f"estimates has shape {values.shape}, but variances has {within.shape}")
-    values, within = axis_last("estimates", values, axis), axis_last("variances", within, axis)
+        raise EffdfError(f"estimates has shape {values.shape}, but {name} has {within.shape}")
+    values, within = axis_last("estimates", values, axis), axis_last(name, within, axis)
     nu = as_dfs("df", df)
     common_shape(**{"df": nu.shape, "each imputation": values.shape[:-1]})
     mean, between = pooled(values)
-    se, parts = add_up(np.sqrt(mean_and_sd(within)[0]), nu, [between])
+    if se is None:
+        within_se = np.sqrt(mean_and_sd(within)[0])
+    else:  # in units of the largest, whose square might overflow
+        unit = magnitude(within)
+        within_se = unit * np.sqrt(mean_and_sd((within / unit[..., None]) ** 2)[0])
+    total_se, parts = add_up(within_se, nu, [between])
     total_df = estimator.estimate(parts) if estimator else _classical_df(parts, method)
-    return infer(
+    result = infer(
         mean,
-        se,
+        total_se,
         total_df,
         method=method,
         alternative=alternative,
@@ -105,7 +122,7 @@ def pool(
         stages=(parts,),
         reasons={
             "Pooling needs at least two imputations.": np.bool_(values.shape[-1] < 2),
-            "The total variance is zero.": se == 0,
+            "The total variance is zero.": total_se == 0,
             "Every variance is zero, which leaves no observed-data df.": total_df == 0,
         },
         notes={
@@ -113,3 +130,5 @@ def pool(
             ABOVE_COMPLETE: exceeds_complete_data(total_df, nu),
         },
     )
+    labels = problem_labels(np.shape(result.df), axis, [estimates, spread], [df])
+    return replace(result, groups=labels)

@@ -10,7 +10,8 @@ from effdf.alignment import align
 from effdf.components import Floats, as_finite, as_floats, axis_last, common_shape, refuse
 from effdf.errors import EffdfError
 from effdf.estimators import find_method
-from effdf.inference.advice import LIMITED_DF
+from effdf.inference.advice import LIMITED_DF, exceeds
+from effdf.inference.labels import problem_labels
 from effdf.inference.replication_designs import (
     Codes,
     Sampling,
@@ -79,24 +80,27 @@ def _as_strata(strata: ArrayLike, design: str, R: int) -> Codes:
 
 def _read(
     estimate: ArrayLike, replicates: ArrayLike, axis: int | str, **per_replicate: ArrayLike | None
-) -> tuple[Floats, Floats, dict[str, Any]]:
-    """Return the estimate, the deviations, and the other arguments in the replicates' order."""
+) -> tuple[Floats, Floats, dict[str, Any], Any]:
+    """Return the estimate, the deviations, the other arguments in their order, and any labels."""
     (replicates, estimate), axis = align(axis, {"replicates": replicates}, {"estimate": estimate})
     ordered = {name: _by_replicate(name, x, replicates, axis) for name, x in per_replicate.items()}
     full = as_finite("estimate", estimate)
-    return full, _as_deviations("replicates", replicates, full, axis), ordered
+    deviations = _as_deviations("replicates", replicates, full, axis)
+    labels = problem_labels(deviations.shape[:-2], axis, [replicates], [estimate])
+    return full, deviations, ordered, labels
 
 
 def _t_test(
     estimate: Floats,
     sampling: Sampling,
+    labels: Any,
     method: str,
     constant: float | None,
     alternative: str,
     null: float,
 ) -> Result:
     """Test an estimate that has a sampling variance and no other."""
-    return infer(
+    result = infer(
         estimate,
         sampling.se,
         Total(sampling).df(find_method(method, constant)),
@@ -107,6 +111,7 @@ def _t_test(
         reasons=sampling.reasons,
         notes=sampling.notes,
     )
+    return replace(result, groups=labels)
 
 
 def jackknife(
@@ -170,15 +175,16 @@ def jackknife(
         if not paired or sides[0].shape != sides[1].shape:
             raise EffdfError("complements needs the design 'paired' and the shape of replicates")
     n = sides[0].shape[-1]
+    labels = problem_labels(sides[0].shape[:-2], axis, [replicates, complements], [estimate])
     if design != "delete_one":
         strata = np.tile(np.arange(n), len(sides))
         scheme = make_scheme("jk2" if paired else "jk1", len(strata), strata=strata)
         sampling = scheme.sampling(np.concatenate(sides, axis=-1))
-        return _t_test(full, sampling, method, constant, alternative, null)
+        return _t_test(full, sampling, labels, method, constant, alternative, null)
     centred = (sides[0] - mean_and_sd(sides[0])[0][..., None]) * np.sqrt((n - 1) / n)
     sampling = make_scheme("jk2", n).sampling(centred, units=np.ones(n))
-    result = _t_test(full, sampling, method, constant, alternative, null)
-    return replace(result, _notes={TOO_MANY: (result.df > n - 1 + 1e-9) & (n <= LIMITED_DF)})
+    result = _t_test(full, sampling, labels, method, constant, alternative, null)
+    return replace(result, _notes={TOO_MANY: exceeds(result.df, n - 1) & (n <= LIMITED_DF)})
 
 
 def brr(
@@ -217,11 +223,11 @@ def brr(
     >>> print(f"{result.se**2:.0f} {result.df:.6f}")
     462 2.612579
     """
-    full, deviations, given = _read(estimate, replicates, axis, signs=signs)
+    full, deviations, given, labels = _read(estimate, replicates, axis, signs=signs)
     R = deviations.shape[-1]
     check_design("brr", fay)
     scheme = make_scheme("brr", R, fay=fay, signs=_as_signs(given["signs"], R))
-    return _t_test(full, scheme.sampling(deviations), method, constant, alternative, null)
+    return _t_test(full, scheme.sampling(deviations), labels, method, constant, alternative, null)
 
 
 def from_replicates(
@@ -291,7 +297,7 @@ def from_replicates(
         raise EffdfError(f"strata applies to the designs jk2 and jkn, not to {design}")
     if signs is not None and design != "brr":
         raise EffdfError(f"signs applies to the design brr, not to {design}")
-    full, deviations, given = _read(
+    full, deviations, given, labels = _read(
         estimate, replicates, axis, scale=scale, strata=strata, signs=signs
     )
     R = deviations.shape[-1]
@@ -304,7 +310,7 @@ def from_replicates(
         signs=None if signs is None else _as_signs(given["signs"], R),
     )
     sampling = scheme.sampling(deviations).or_conventional(scheme.df)
-    result = _t_test(full, sampling, method, constant, alternative, null)
+    result = _t_test(full, sampling, labels, method, constant, alternative, null)
     estimated = (~sampling.conventional & ~np.isnan(result.df))[()]
     return replace(
         result,

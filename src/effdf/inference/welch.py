@@ -1,7 +1,7 @@
 """Welch's test for a difference or a contrast of means (section 7.3 of the paper)."""
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 __all__ = ["Pairs", "Summary", "welch_test"]
 
+SUM_ROUNDING = 1e-9  # of the largest coefficient, as thirds do not add up exactly
 NO_CONTRAST = "The coefficients do not add up to zero, so this is no comparison of the means."
 
 
@@ -108,7 +109,7 @@ def welch_test(
     array([0.561, 0.128, 0.326])
     """
     labels, named = _labelled(x, y, others)
-    samples = describe(named, axis, nan_policy)
+    samples, problems = describe(named, axis, nan_policy)
     options: dict[str, Any] = {
         "method": method,
         "constant": constant,
@@ -118,11 +119,17 @@ def welch_test(
     if pairs and contrast is not None:
         raise EffdfError("give contrast or pairs, but not both")
     if pairs:
-        return _all_pairs(labels, samples, options)
+        result = _all_pairs(labels, samples, options)
+        if problems is None:
+            return result
+        return replace(result, groups=problems[np.tile(np.arange(len(problems)), len(result.df))])
     if contrast is None and len(samples) > 2:
         raise EffdfError(f"there are {len(samples)} samples, so give contrast or pairs=True")
     c = _coefficients([1, -1] if contrast is None else contrast, labels)
-    return _contrast([samples[k] for k in np.flatnonzero(c)], c[c != 0], **options)
+    compared = _contrast([samples[k] for k in np.flatnonzero(c)], c[c != 0], **options)
+    # A sample that the contrast leaves out may have more problems than the others.
+    has_labels = problems is not None and len(problems) == np.size(compared.df)
+    return replace(compared, groups=problems if has_labels else None)
 
 
 def _labelled(x: Any, y: Any, others: Sequence[Any]) -> tuple[list[Hashable], dict[str, Any]]:
@@ -169,7 +176,7 @@ def _contrast(
             "A sample has fewer than two values.": too_few,
             f"{'Both' if len(c) == 2 else 'All'} samples are constant.": se == 0,
         },
-        notes={NO_CONTRAST: abs(c.sum()) > 1e-9 * size},
+        notes={NO_CONTRAST: abs(c.sum()) > SUM_ROUNDING * size},
         **test,
     )
 

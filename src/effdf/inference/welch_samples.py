@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from effdf.alignment import align
 from effdf.components import Floats, as_finite, as_nonnegative, axis_last, common_shape, refuse
 from effdf.errors import EffdfError
+from effdf.inference.labels import problem_labels
 from effdf.inference.spread import mean_and_sd
 
 NAN_POLICIES = ("propagate", "omit", "raise")
@@ -40,8 +41,8 @@ class Described(NamedTuple):
 
 def describe(
     samples: Mapping[str, Any], axis: int | str | None, nan_policy: str
-) -> list[Described]:
-    """Check each named sample, and reduce it to its mean, standard deviation and size."""
+) -> tuple[list[Described], Any]:
+    """Reduce each named sample to its mean, SD and size. Also return the labels of the problems."""
     if nan_policy not in NAN_POLICIES:
         raise EffdfError(f"nan_policy is {nan_policy!r}, but must be one of {NAN_POLICIES}")
     values = {name: x for name, x in samples.items() if not isinstance(x, Summary)}
@@ -65,8 +66,11 @@ def describe(
         else _from_summary(name, given)
         for name in samples
     }
-    common_shape(**{name: sample.mean.shape for name, sample in described.items()})
-    return list(described.values())
+    shapes = {name: sample.mean.shape for name, sample in described.items()}
+    common_shape(**shapes)
+    along, beside = aligned[: len(values)], aligned[len(values) :]
+    labels = problem_labels(np.broadcast_shapes(*shapes.values()), axis, along, beside)
+    return list(described.values()), labels
 
 
 def _flat(name: str, values: ArrayLike) -> Any:

@@ -147,7 +147,7 @@ END_GAUGE = "source,u,df\na,25,18\nb,5.8,24\nc,3.9,5\nd,6.7,8\ne,2.9,50\nf,16.6,
 )
 def test_a_rounded_total_never_passes_in_silence(effdf, data, total):
     outcome = effdf(COMPONENTS, data + total)
-    rows = re.search(r"--skip-rows (\d+)", outcome.error or outcome.err)[1]
+    rows = re.search(r"--(?:skip|keep)-rows (\d+)", outcome.error or outcome.err)[1]
     skipped = effdf(f"{COMPONENTS} --skip-rows {rows}", data + total)
     assert skipped.rows == effdf(COMPONENTS, data).rows
 

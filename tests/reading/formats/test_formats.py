@@ -143,7 +143,7 @@ def test_value_labels_keep_the_order_of_their_codes(read, written, kind):
 def test_an_undeclared_code_gets_advice_that_works(read, written, capsys, code, labels):
     data = written("sav", TRIAL.fillna(code), variable_value_labels={"gain": labels or {0: "Nil"}})
     assert read(data, "gain")["gain"][6] == code
-    advice = capsys.readouterr().err.split("--missing ")[1].strip()
+    advice = capsys.readouterr().err.split("missing=")[1].strip("'\n")
     assert_array_equal(read(data, "gain", missing=[advice])["gain"], TRIAL["gain"])
     assert capsys.readouterr().err == ""
 

@@ -17,7 +17,7 @@ STATISTICS: dict[str, Callable[[Floats], Any]] = {
     "standard error": lambda x: x.std(ddof=1) / np.sqrt(len(x)),
     "variance": lambda x: x.var(ddof=1),
 }
-# Data often come near these by chance, so they can only accompany a row that holds one of those above.
+# Data often come near these, so they can only accompany a row that holds one of those above.
 COMPANIONS: dict[str, Callable[[Floats], Any]] = {
     "median": np.median,
     "minimum": np.min,
@@ -32,8 +32,9 @@ TOTALS = {  # for each kind of part: its totals, the proper one first, and the p
 MOST_ROUNDING = 0.1  # of a number; 1 is not taken for a rounded 1.4
 WIDEST_SPREAD = 3  # interquartile ranges, so that an outlier does not make a match look rare
 TOTAL_SPREAD = 5  # the parts of a sum lie within about this factor of its total
-# The least chance for one part of a sum, as 1/√3 is exactly the root sum of squares of 1/√12 and ½.
-ONE_PART = 1e-4
+# The least chance for one number, which may be data that were derived: 1/√3 is exactly the root sum
+# of squares of 1/√12 and ½, and a gap may have been filled with the mean.
+LEAST_CHANCE = 1e-4
 
 
 class Match(NamedTuple):
@@ -53,7 +54,7 @@ def _chance(value: float, statistic: float, others: Floats, is_sum: bool = False
 
     That is the width of the window around the statistic, over the spread of the data.
     """
-    if not _agrees(value, statistic):
+    if not _agrees(value, statistic) or (is_sum and value in others):  # as when two rows dominate
         return 1.0
     values, unit = np.append(others, value), float(last_digit(value))
     units = last_digit(others[others != 0][:SAMPLE])
@@ -72,7 +73,7 @@ def _chance(value: float, statistic: float, others: Floats, is_sum: bool = False
     if has_more_digits:
         chance /= len(values)  # any of the values might have been the one with the most digits
     repeats = np.count_nonzero(others == value) - 1
-    return float(min(max(chance, repeats / len(values)), 1))
+    return float(min(max(chance, repeats / len(values), LEAST_CHANCE), 1))
 
 
 def match_record(columns: Sequence[Floats], row: int, reference: Any) -> Match:
@@ -110,11 +111,11 @@ def match_part(columns: Sequence[Floats], row: int, reference: Any, kind: str) -
     written, dfs, terms = columns
     best, reference = Match(), reference & np.isfinite(written)
     for parts in (written[reference], terms[reference]):
-        if len(parts) < 2 or written[row] in parts:  # two parts that dominate are often equal
+        if len(parts) < 2:
             continue
         for name, power in TOTALS[kind].items():
             total = (parts**power).sum() ** (1 / power)
             if (chance := _chance(written[row], total, parts, is_sum=True)) < 1:
                 of_df = _chance_of_df(dfs[row], parts**power, dfs[reference])
-                best = min(best, Match(max(chance, ONE_PART) * of_df, name, 1 + (of_df < 1)))
+                best = min(best, Match(chance * of_df, name, 1 + (of_df < 1)))
     return best

@@ -15,7 +15,7 @@ from effdf.reading.row_numbers import list_rows, point_out_rows, skip_option
 from effdf.reading.source import notify
 
 MAX_PARTS = 100  # a longer sum was not laid out by hand, and only its last row is checked
-LAST_ROW = 0.07  # the chance below which a match is pointed out where totals usually stand
+LAST_ROW = 0.08  # the chance below which a match is pointed out where totals usually stand
 ANY_ROW = 0.01  # and elsewhere
 
 

@@ -23,11 +23,9 @@ from effdf.reading.source import Departures
 # Rows are left out if data would match as closely with a chance below these.
 LABELLED = 0.1  # with a label such as Total
 SET_APART = 0.01  # with a blank row above, no label, or a word among numbered rows
-LAST_PART = 1e-3  # in the last row of a sum, where a total usually stands
-UNMARKED = 1e-4
-ONE_NUMBER = (
-    0.1  # the factor on the last three, if one number and at most one mark are all there is
-)
+ONE_NUMBER = 1e-3  # if they are set apart in just one way, and just one number matches
+LAST_PART = 1e-3  # in the last row of a sum, where a total usually stands, if its df match too
+UNMARKED = 1e-4  # one number never gets below this
 PARTIAL = 1e-3  # without a label, a weaker match does not count if the row's other number differs
 NEAR_MISS = 10  # rows that miss their bar by less than this factor get a notice
 FAR = 2  # ranges of the data; a row that is set apart and lies further out gets a notice
@@ -45,10 +43,10 @@ class Suspect(NamedTuple):
     def best(self) -> int:
         return int(np.argmin([match.chance for match in self.matches]))
 
-    def rank(self) -> tuple[bool, int, int]:
+    def rank(self) -> tuple[int, bool, int]:
         """Of overlapping suspects, the first in this order explains the most."""
         matching = sum(match.chance < LABELLED for match in self.matches)
-        return len(self.unexplained) > 0, -matching, -len(self.rows)
+        return -matching, len(self.unexplained) > 0, -len(self.rows)
 
 
 class _Rows:
@@ -94,10 +92,13 @@ class _Rows:
         if any(map(self._is_labelled, evidence)):
             return chance / LABELLED
         marks = max((len(self.marks_on(row)) for row in evidence), default=0)
-        is_last_part = bool(self.kind) and self.count - 1 in evidence
-        bar = SET_APART if marks else LAST_PART if is_last_part else UNMARKED
-        if sum(match.cells for match in evidence.values()) == 1 and marks < 2:
-            bar *= ONE_NUMBER
+        has_one_number = sum(match.cells for match in evidence.values()) == 1
+        if marks:
+            bar = ONE_NUMBER if has_one_number and marks == 1 else SET_APART
+        elif self.kind and self.count - 1 in evidence and not has_one_number:
+            bar = LAST_PART
+        else:
+            bar = UNMARKED
         return tries * chance / bar
 
     def _is_labelled(self, row: int) -> bool:
@@ -204,7 +205,8 @@ def _leave_out(rows: _Rows, suspect: Suspect, numbers: pd.Index, departures: Dep
 def _doubts(rows: _Rows, suspects: list[Suspect], is_out: Any) -> Iterator[tuple[Any, str]]:
     """Yield the rows that weak evidence speaks against, with that evidence."""
     for suspect in sorted(suspects, key=Suspect.rank):
-        if suspect.excess < NEAR_MISS and not suspect.unexplained:
+        is_plain_part = rows.kind and not rows.marks_on(suspect.rows[0])  # left to `subtotals`
+        if suspect.excess < NEAR_MISS and not (suspect.unexplained or is_plain_part):
             yield suspect.rows, rows.why(suspect)
     for mark in rows.marks:
         is_apart = mark.kind == Kind.LAYOUT
