@@ -15,6 +15,7 @@ from effdf.reading.row_numbers import list_rows, point_out_rows, skip_option
 from effdf.reading.source import notify
 
 MAX_PARTS = 100  # a longer sum was not laid out by hand, and only its last row is checked
+MAX_HEADINGS = 5  # that get a notice
 LAST_ROW = 0.08  # the chance below which a match is pointed out where totals usually stand
 ANY_ROW = 0.01  # and elsewhere
 
@@ -28,34 +29,37 @@ def _nearest_run(terms: Floats, row: int, neighbours: Any, power: int) -> Any:
 def point_out_totals(
     columns: Sequence[Floats], kind: str, group: Any, numbers: pd.Index, is_out: Any, is_kept: Any
 ) -> None:
-    """Give one notice, if a part matches the others, or the rows just above or below it."""
+    """Give a notice if a part matches the others, or the rows just above or below it."""
     written, _, terms = columns
     total, power = next(iter(TOTALS[kind].items()))
     used = np.flatnonzero(~is_out)
     checked = used if len(used) <= MAX_PARTS else used[-1:]
     candidates = [row for row in checked if written[row] == terms[row] and not is_kept[row]]
 
-    def is_total(row: int, parts: Any, bar: float) -> bool:
+    def chance(row: int, parts: Any) -> float:
         match = match_part(columns, row, np.isin(np.arange(len(terms)), parts), kind)
-        return match.chance < bar and match.statistic == total
+        return match.chance if match.statistic == total else 1.0
 
-    last, subtotals, headings, details = [], [], [], []
+    last, subtotals, headings = [], [], []
     for row in candidates:
         fellows = used[group[used] == group[row]]
         above, below = fellows[fellows < row], fellows[fellows > row]
-        if not len(below) and any(is_total(row, x, LAST_ROW) for x in (above, used[used != row])):
+        if not len(below) and min(chance(row, above), chance(row, used[used != row])) < LAST_ROW:
             last.append(row)
-        if is_total(row, _nearest_run(terms, row, above[::-1], power), ANY_ROW):
+        parts = _nearest_run(terms, row, below, power)
+        if chance(row, _nearest_run(terms, row, above[::-1], power)) < ANY_ROW:
             subtotals.append(row)
-        elif is_total(row, parts := _nearest_run(terms, row, below, power), ANY_ROW):
-            headings.append(row)
-            details.extend(parts)
-    if headings:
-        notify(
-            f"Used as data: {list_rows(numbers[headings])}, although it matches the {total} of the "
-            f"rows just below. If those are its parts, count them once with "
-            f"{skip_option(numbers[np.unique(details)])}"
-        )
+        elif (of_heading := chance(row, parts)) < ANY_ROW:
+            headings.append((of_heading, row, parts))
+    taken: set[int] = set()
+    for _, row, parts in sorted(headings, key=lambda heading: heading[0])[:MAX_HEADINGS]:
+        if taken.isdisjoint([row, *parts]):  # of two that overlap, only the closer is named
+            taken.update([row, *parts])
+            notify(
+                f"Used as data: row {numbers[row]}, although it matches the {total} of "
+                f"{list_rows(numbers[parts])}. If those are its parts, count them once with "
+                + skip_option(numbers[parts])
+            )
     if last or subtotals:
         rows, what = (last, "other rows") if last else (subtotals, "the rows just above")
         subject = "it" if len(rows) == 1 else "each"
