@@ -97,6 +97,50 @@ def test_a_condition_finds_a_number_however_many_digits_it_is_written_with(effdf
         assert column(outcome, "n") == [n]
 
 
+@pytest.mark.parametrize("blank", ["NA", "."])
+def test_a_missing_label_fails_a_condition_unless_that_names_it(effdf, blank):
+    data = A.assign(area=np.resize(["US", "DE", "DE", blank], 48)).to_csv(index=False)
+    for where, n in [("area!=US", 24), (f"area={blank}", 12), (f"area!={blank}", 36)]:
+        assert column(effdf(f"{SURVEY} --value y --where {where}", data), "n") == [n]
+    assert "area has the words" in effdf(f"{SURVEY} --value y --where area>1", data).error
+
+
+@pytest.mark.parametrize("where", ["dose=0.1", "dose<=0.1", "dose<=0.1 --by dose"])
+def test_a_condition_finds_a_number_that_is_stored_in_single_precision(effdf, tmp_path, where):
+    A.assign(dose=np.resize(np.float32([0.1, 0.2]), 48)).to_stata(path := tmp_path / "a.dta")
+    assert column(effdf(f"{SURVEY} {path} --value y --where {where}"), "n") == [24]
+
+
+@pytest.mark.parametrize(
+    ("labels", "where", "used", "count"),
+    [
+        ({2 - code: BOOKS[code] for code in BOOKS}, "books=2 --labels", "codes", 2),
+        ({2 - code: BOOKS[code] for code in BOOKS}, "books=more", "labels", 0),
+        (dict(enumerate("xyz")), "books=more", "labels", None),
+    ],
+)
+def test_a_condition_on_codes_that_differ_between_files_says_what_it_took(
+    effdf, labelled, labels, where, used, count
+):
+    notice = " ".join(effdf(f"{labelled(labels)} --value y --where {where}").err.split())
+    counts = f"{sum(A['books'] == 2)} in a.sav, {sum(B['books'] == count)} in b.sav"
+    assert f"own {used}, and these records meet it: {counts}" in notice
+    assert "matched by" not in notice
+
+
+def test_a_condition_on_a_word_that_files_spell_differently_gets_a_notice(effdf, tmp_path):
+    for name, data, word in [("a.csv", A, "north"), ("b.csv", B, "North")]:
+        data.assign(area=np.resize([word, "south"], 48)).to_csv(tmp_path / name, index=False)
+    outcome = effdf(f"{SURVEY} {tmp_path}/a.csv {tmp_path}/b.csv --value y --where area=north")
+    assert "'north' and 'North' come from different samples" in outcome.err
+
+
+def test_a_bare_missing_code_that_a_replicate_weight_can_have_is_pointed_out(effdf):
+    data = A.assign(r1=A["w"].mask(A.index == 0, -9), r2=A["w"] * np.resize([0.5, 1.5], 48))
+    command = "survey --value y --weight w --replicates r --design sdr --blank-as-zero --missing -9"
+    assert "-9 also applies to r1" in effdf(command, data.to_csv(index=False)).err
+
+
 def test_a_bare_missing_code_spares_the_design(effdf):
     data = A.assign(books=A["books"].mask(A.index < 3, 9))
     command = f"{SURVEY} --value books --fpc N --missing 9"

@@ -47,6 +47,18 @@ def test_copies_are_pointed_out_whatever_their_column_is_called(survey):
         assert "Every weight" not in str(survey_mean(stacked, "y", **PSUS, **apart).note)
 
 
+def test_copies_outside_the_subpopulation_do_not_pass_for_psus(survey):
+    tables = copies(survey("jk2")[0])
+    stacked, design = (
+        pd.concat(tables).rename(columns={"k": "imp"}),
+        {"strata": "zone", "weight": "w"},
+    )
+    with pytest.raises(EffdfError, match="also give independent='imp'"):
+        survey_mean(stacked, "y", where="imp=pv1", **design)
+    found = survey_mean(stacked, "y", where="imp=pv1", independent="imp", **design)
+    assert summary(found) == pytest.approx(summary(survey_mean(tables[0], "y", **design)))
+
+
 def schools(sizes):
     """Each school's records share its weight."""
     school = np.repeat(np.arange(len(sizes)), sizes)

@@ -18,6 +18,7 @@ from effdf.survey.conditions import parse_condition, subpopulation
 from effdf.survey.functions import survey_mean, survey_regression, survey_share
 from effdf.survey.options import DesignOptions
 from effdf.survey.question import Question, pick
+from effdf.survey.several_tables import spelling_notes
 from effdf.survey.stacked_imputations import copies_note
 from effdf.survey.wording import named
 
@@ -93,6 +94,8 @@ def analyse_survey(
     records, design = survey.records, survey.design
     inside = subpopulation(records, survey.meets)
     if note := copies_note(records, design, question.keys, inside):
+        notify(note)
+    for note in spelling_notes(records, design, needs.tested):
         notify(note)
     keywords |= {"weight": design.weight, "independent": design.independent, "where": inside}
     if "replicates" in keywords:

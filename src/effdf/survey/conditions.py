@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from effdf.components import Mask
+from effdf.components import Floats, Mask
 from effdf.errors import EffdfError
 from effdf.keywords import either
 from effdf.survey.columns import require, with_true_zeros
@@ -22,7 +22,7 @@ Where = str | ArrayLike | Sequence[str | ArrayLike]
 
 ORDERINGS = {">=": operator.ge, "<=": operator.le, ">": operator.gt, "<": operator.lt}
 SHOWN = 20  # labels or columns in an error
-_CONDITION = re.compile(r"(.+?)(>=|<=|!=|==|=|>|<)(.+)")
+_CONDITION = re.compile(r"""\s*("[^"]+"|'[^']+'|.+?)\s*(>=|<=|!=|==|=|>|<)(.+)""")
 _COMPOUND = re.compile(r"[&|,]|\s(and|or)\s", re.IGNORECASE)
 
 
@@ -32,6 +32,13 @@ def _as_number(text: str) -> float:
         return float(text)
     except ValueError:
         return np.nan
+
+
+def _in_single_precision(number: float) -> float:
+    """How Stata and Parquet may store a decimal such as 0.1; NaN if they would lose its digits."""
+    with np.errstate(over="ignore"):
+        single = np.float32(number)
+    return float(single) if float(str(single)) == number and not number.is_integer() else np.nan
 
 
 class Condition(NamedTuple):
@@ -75,17 +82,20 @@ class Condition(NamedTuple):
         codes, labels = pd.factorize(column)
         texts = [label_text(label) for label in labels]
         matching = [code for code, text in enumerate(texts) if text == self.value]
-        numbers = with_true_zeros(np.array([_as_number(text) for text in texts]))
+        numbers = self._as_meant(np.array([_as_number(text) for text in texts]))
         return np.isin(codes, matching or np.flatnonzero(numbers == self.number))
+
+    def _as_meant(self, numbers: Floats) -> Floats:
+        """Undo what storage does to a 0, and to the number of the condition."""
+        is_number = numbers == _in_single_precision(self.number)
+        return np.where(is_number, self.number, with_true_zeros(numbers))
 
     def _compared(self, compare: Any, column: pd.Series) -> Mask:
         if _is_numeric(column):
-            # In single precision, a stored 0.1 must still equal the 0.1 of the condition.
-            kind = np.float32 if str(column.dtype).lower() == "float32" else np.float64
-            numbers = with_true_zeros(column.to_numpy(kind, na_value=np.nan))
+            numbers = self._as_meant(column.to_numpy(float, na_value=np.nan))
             return np.asarray(compare(numbers, self.number))
         codes, labels = pd.factorize(column)
-        numbers = with_true_zeros(np.array([_as_number(label_text(label)) for label in labels]))
+        numbers = self._as_meant(np.array([_as_number(label_text(label)) for label in labels]))
         if np.isnan(numbers).any():
             raise EffdfError(
                 f"the condition {self.text!r} needs numbers, but {self.column} has the words "
@@ -118,16 +128,20 @@ def _one_at_a_time(value: str) -> str:
     return f". A condition makes one comparison. For several that must all hold, {several}"
 
 
+def _unquoted(text: str) -> str:
+    return re.sub(r"""^(['"])((?:(?!\1).)*)\1$""", r"\2", text.strip())
+
+
 def parse_condition(text: str) -> Condition:
-    """The value may stand in quotes.
+    """The column and the value may each stand in quotes.
 
     >>> parse_condition("region != 'far north'")[1:]
     ('region', '!=', 'far north')
     """
     if not (found := _CONDITION.fullmatch(text)):
         raise EffdfError(f"{text!r} must be a condition, such as 'score>=700' or 'type=H'")
-    value = re.sub(r"""^(['"])([^'"]*)\1$""", r"\2", found[3].strip())
-    condition = Condition(text, found[1].strip(), found[2], value)
+    value = _unquoted(found[3])
+    condition = Condition(text, _unquoted(found[1]), found[2], value)
     if condition.is_ordering and np.isnan(condition.number):
         raise EffdfError(
             f"in {text!r}, {found[2]} must be followed by a number{_one_at_a_time(value)}"
@@ -140,7 +154,10 @@ def _as_mask(frame: pd.DataFrame, given: Any) -> Mask:
     if isinstance(given, pd.Series) and not given.index.equals(frame.index):
         unique = frame.index.is_unique and given.index.is_unique
         if not (unique and frame.index.isin(given.index).all()):
-            raise EffdfError("where is a Series whose index is not that of the data")
+            raise EffdfError(
+                "where is a Series whose index is not that of the data. For several tables, join "
+                "their masks with pandas.concat"
+            )
         given = given.loc[frame.index]
     if np.shape(given) != (len(frame),):
         raise EffdfError(
@@ -166,15 +183,24 @@ def _meets(frame: pd.DataFrame, given: Any) -> Mask:
     return condition.select(frame[condition.column])
 
 
+def _each(where: Where | None) -> list[Any]:
+    """The conditions and the masks. A list of True and False is one mask."""
+    if where is None:
+        return []
+    if isinstance(where, list | tuple) and all(map(np.iterable, where)):
+        return list(where)
+    return [where]
+
+
+def tested_columns(where: Where | None) -> list[str]:
+    """The columns that the conditions name."""
+    return [parse_condition(item).column for item in _each(where) if isinstance(item, str)]
+
+
 def subpopulation(frame: pd.DataFrame, where: Where | None) -> Mask:
     """The records that meet a condition or a mask, or all of a list of them."""
     everyone = np.ones(len(frame), dtype=bool)
-    if where is None:
-        return everyone
-    is_list = isinstance(where, list | tuple) and all(
-        isinstance(item, str) or np.ndim(item) for item in where
-    )
-    masks = [_meets(frame, item) for item in (where if is_list else [where])]  # type: ignore[union-attr]
+    masks = [_meets(frame, item) for item in _each(where)]
     inside = np.logical_and.reduce([everyone, *masks])
     if len(masks) == 1 and not inside.any():
         raise EffdfError("no record is in the subpopulation: the mask is False throughout")

@@ -119,7 +119,7 @@ class SurveyDesign:
         options, keys = pick(DesignOptions, locals()), as_names(check_by)
         samples = make_samples(data, options, as_names(require), keys, where)
         note = copies_note(samples.frame, samples.options, keys, samples.inside)
-        self._samples = samples._replace(notes=[note]) if note else samples
+        self._samples = samples._replace(notes=[*samples.notes, note]) if note else samples
 
     def __repr__(self) -> str:
         records = ((self._samples.sample >= 0) & self._samples.inside).sum()

@@ -56,19 +56,22 @@ def bare_spelling(label: Any) -> str:
 
 
 def spelling_notes(frame: pd.DataFrame, options: DesignOptions, names: Sequence[str]) -> list[str]:
-    """Point out labels that no table has both of, and that differ only in case or punctuation."""
-    if FILE not in as_names(options.independent):
+    """Point out labels that no sample has both of, and that differ only in case or punctuation."""
+    if not (apart := as_names(options.independent)):
         return []
     notes = []
-    for name in names:
-        if name == FILE or pd.api.types.is_numeric_dtype(frame[name]):
+    for name in dict.fromkeys(names):
+        if name in apart or pd.api.types.is_numeric_dtype(frame[name]):
             continue
-        seen: dict[str, tuple[Any, set[Any]]] = {}
-        for label, tables in frame.groupby(name, observed=True)[FILE].unique().items():
-            twin, twins_tables = seen.setdefault(bare_spelling(label), (label, set(tables)))
-            if twin != label and twins_tables.isdisjoint(tables):
+        first: dict[str, Any] = {}
+        for label in frame[name].dropna().unique():
+            twin = first.setdefault(bare_spelling(label), label)
+            if twin == label:
+                continue
+            either = frame[frame[name].isin([twin, label])]
+            if either.groupby(apart, observed=True)[name].nunique().max() == 1:
                 notes.append(
-                    f"In {name}, {twin!r} and {label!r} come from different tables, and were kept "
+                    f"In {name}, {twin!r} and {label!r} come from different samples, and were kept "
                     "apart. If they are one category, spell them alike."
                 )
     return notes

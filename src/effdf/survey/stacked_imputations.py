@@ -43,7 +43,8 @@ def check_imputations(
 ) -> None:
     """Refuse stated imputations of unequal size, and unstated ones that a column's name shows.
 
-    Copies that `keys` keep apart, or that lie outside the subpopulation, do no harm.
+    Copies that `keys` keep apart are let be. Those outside the subpopulation do no harm, unless
+    each record is a PSU.
     """
     if options.imputation is not None:
         sizes = frame.groupby(options.imputation, observed=True).size()
@@ -59,6 +60,13 @@ def check_imputations(
                 f"the records look like {copies} stacked imputations, as each label of {name} has "
                 f"the same weights. Give {option('imputation', name)}, or rename that column if "
                 "they are not"
+            )
+        are_psus = not (options.psu or options.zone or options.replicates)
+        if are_psus and _copies(frame, name, str(options.weight), np.ones_like(inside)) > 1:
+            raise EffdfError(
+                f"the records look like stacked imputations, and without {named('psu')} the copies "
+                "outside the subpopulation would count as PSUs. To analyse one of them, also give "
+                f"{option('independent', name)}"
             )
 
 

@@ -48,6 +48,23 @@ def test_a_share_takes_one_only_in_its_own_unit(cycles, share):
     assert "2 percentage points" in np.ravel(linked.note)[0]
 
 
+def test_the_intercept_of_a_regression_of_0_and_1_is_a_share(cycles):
+    with pytest.raises(EffdfError, match="cannot be that of a share"):
+        cycles.regression("high", "sex", link_error=4, **TWO)
+    plain, linked = (cycles.regression("high", "sex", link_error=e, **TWO) for e in (None, 0.02))
+    assert linked.se == pytest.approx(np.hypot(plain.se, [0.02, 0]))
+    assert "2 percentage points, for the intercept alone" in linked.note[0]
+
+
+def test_a_function_of_the_user_is_told_where_it_belongs(cycles):
+    def mean(records, weights):
+        return np.average(records["value"], weights=weights)
+
+    plain, linked = (cycles.statistic("pv1", mean, link_error=e, **TWO) for e in (None, 4))
+    assert linked.se == pytest.approx(np.hypot(plain.se, 4))
+    assert "in every term" in linked.note
+
+
 def test_three_cycles_are_compared_two_at_a_time(cycles):
     with pytest.raises(EffdfError, match=r"two at a time.*where='cycle!=2023'"):
         cycles.mean("pv1", gap="cycle", link_error=[3, 4])

@@ -144,5 +144,11 @@ def test_a_label_that_tables_spell_differently_is_pointed_out(survey):
     first, second = (survey("jk2", seed=seed)[0] for seed in (0, 1))
     second["region"] = second["region"].replace("north", "North.")
     design = SurveyDesign([first, second], **PSUS)
-    for result in (design.share("region"), design.regression("pv1", "region")):
-        assert "'North.' and 'north' come from different tables" in result.note[0]
+    joined = pd.concat([first.assign(cycle=1), second.assign(cycle=2)])
+    for result in (
+        design.share("region"),
+        design.regression("pv1", "region"),
+        design.mean("pv1", where="region=north"),
+        SurveyDesign(joined, independent="cycle", where="region!=north", **PSUS).mean("pv1"),
+    ):
+        assert "'north' and 'North.' come from different samples" in np.ravel(result.note)[0]

@@ -13,14 +13,14 @@ from effdf.errors import EffdfError
 from effdf.keywords import option
 from effdf.names import loose
 from effdf.reading.cells.labels import with_value_labels
-from effdf.reading.inputs.survey_labels import agreed_labels
+from effdf.reading.inputs.survey_labels import ValueLabels, agreed_labels, conflict
 from effdf.reading.inputs.survey_records import Needs, SurveyFile, read_file
 from effdf.reading.source import Source, notify
 from effdf.survey.columns import as_names
 from effdf.survey.conditions import Condition
 from effdf.survey.options import DesignOptions
 from effdf.survey.several_tables import FILE, join_tables
-from effdf.survey.wording import label_text
+from effdf.survey.wording import label_text, listing
 
 Files = Mapping[str, SurveyFile]  # by the names that the column `FILE` gives them
 
@@ -64,18 +64,27 @@ def _read_several(sources: Sequence[Source], needs: Needs) -> Files:
     return alike
 
 
-def _agree_on_labels(files: Files, name: str, by_label: bool) -> None:
-    """Let the files spell alike the labels of the codes that they use in one column."""
+def _labels_in_use(files: Files, name: str) -> dict[str, ValueLabels]:
+    """For each file, the labels of the codes that it has in one column; empty if none has any."""
     if name == FILE or not any(file.value_labels[name] for file in files.values()):
-        return
-    used = {}
+        return {}
+    used: dict[str, ValueLabels] = {}
     for path, file in files.items():
         codes = set(map(label_text, file.records[name].dropna().unique().tolist()))
         used[path] = {
             c.strip(): x for c, x in file.value_labels[name].items() if c.strip() in codes
         }
-    for path, labels in agreed_labels(name, used, by_label).items():
-        files[path].value_labels[name] = {**files[path].value_labels[name], **labels}
+    return used
+
+
+def _agree_on_labels(files: Files, needs: Needs, by_label: bool) -> None:
+    """Let the files spell alike the labels of the codes that they use."""
+    shown = [*needs.question.keys, *needs.categorical, *needs.predictors]
+    for name in dict.fromkeys([*shown, *needs.tested]):
+        used = _labels_in_use(files, name)
+        if name in shown or not conflict(used):  # a condition reports its own conflict
+            for path, labels in agreed_labels(name, used, by_label).items():
+                files[path].value_labels[name] = {**files[path].value_labels[name], **labels}
 
 
 def _labelled(file: SurveyFile, name: str) -> pd.Categorical:
@@ -132,11 +141,21 @@ def _meets(files: Files, condition: Condition, by_label: bool) -> Mask:
     is_label = any(value in map(str.strip, labels.values()) for labels in value_labels)
     is_other_word = not is_code and np.isnan(condition.number)
     means_label = (is_label and (by_label or not is_code)) or is_other_word
-    if means_label and any(value_labels) and not condition.is_ordering:
+    uses_labels = means_label and any(value_labels) and not condition.is_ordering
+    if uses_labels:
         columns = [pd.Series(_labelled(file, name)) for file in files.values()]
     else:
         columns = [_with_decimals(file.records[name]) for file in files.values()]
-    return condition.select(pd.concat(columns))
+    meets = condition.select(pd.concat(columns))
+    if seen := conflict(_labels_in_use(files, name)):
+        parts = np.split(meets, np.cumsum(list(map(len, columns)))[:-1])
+        counts = [f"{part.sum()} in {path}" for path, part in zip(files, parts, strict=True)]
+        notify(
+            f"In column {name}, {seen}. The condition {condition.text!r} was applied to each "
+            f"file's own {'labels' if uses_labels else 'codes'}, and these records meet it: "
+            f"{listing(counts)}."
+        )
+    return meets
 
 
 def read_survey(sources: Sequence[Source], needs: Needs) -> Survey:
@@ -144,9 +163,7 @@ def read_survey(sources: Sequence[Source], needs: Needs) -> Survey:
     by_label, is_several = sources[0].labels, len(sources) > 1
     if is_several:
         files = _read_several(sources, needs)
-        asked = [*needs.question.keys, *needs.categorical, *needs.predictors, *needs.tested]
-        for name in dict.fromkeys(asked):
-            _agree_on_labels(files, name, by_label)
+        _agree_on_labels(files, needs, by_label)
     else:
         files = {sources[0].path: read_file(sources[0], needs)}
     first = next(iter(files.values()))

@@ -21,38 +21,54 @@ def _renumbering(files: Mapping[str, ValueLabels]) -> str:
     return ""
 
 
+def _spellings(files: Mapping[str, ValueLabels]) -> dict[str, list[str]]:
+    """Each code's labels, in the order of the files."""
+    spellings: dict[str, list[str]] = {}
+    for labels in files.values():
+        for code, label in labels.items():
+            spellings.setdefault(code, []).append(label)
+    return spellings
+
+
+def _respelling(files: Mapping[str, ValueLabels]) -> str:
+    """The codes that have different labels in two files, in words; empty if there are none."""
+    differing = [
+        f"{code} is {' and '.join(map(repr, dict.fromkeys(labels)))}"
+        for code, labels in _spellings(files).items()
+        if len(set(labels)) > 1
+    ]
+    return f"the files label a code differently: {listing(differing, 3)}" if differing else ""
+
+
+def conflict(files: Mapping[str, ValueLabels]) -> str:
+    """What shows that the files' codes mean different things, in words; empty if nothing does.
+
+    They do if the files number the same labels differently, or agree about no code at all.
+    """
+    if renumbering := _renumbering(files):
+        return renumbering
+    shared = [labels for labels in _spellings(files).values() if len(labels) > 1]
+    if all(len(set(map(bare_spelling, labels))) == len(labels) for labels in shared):
+        return _respelling(files)
+    return ""
+
+
 def agreed_labels(
     name: str, files: Mapping[str, ValueLabels], by_label: bool
 ) -> Mapping[str, ValueLabels]:
     """Give each code the first file's spelling, and say where the files differ.
 
-    Each file keeps its own labels if those show that its codes mean something else: if it numbers
-    the same labels differently, or if the files agree about no code at all. `by_label` says
-    whether the records will be matched by their labels, or by their codes.
+    In a `conflict`, each file keeps its own labels. `by_label` says whether the records will be
+    matched by their labels, or by their codes.
     """
-    switch = option("labels", True)
-    if renumbering := _renumbering(files):
-        how = "by label" if by_label else f"by code: give {switch} to match them by label"
-        notify(f"In column {name}, {renumbering}. The records were matched {how}.")
-        return files
-    spellings: dict[str, list[str]] = {}
-    for labels in files.values():
-        for code, label in labels.items():
-            spellings.setdefault(code, []).append(label)
-    shared = {code: labels for code, labels in spellings.items() if len(labels) > 1}
-    differing = [
-        f"{code} is {' and '.join(map(repr, dict.fromkeys(labels)))}"
-        for code, labels in shared.items()
-        if len(set(labels)) > 1
-    ]
-    seen = f"In column {name}, the files label a code differently: {listing(differing, 3)}."
-    if differing and all(len(set(map(bare_spelling, own))) == len(own) for own in shared.values()):
+    if seen := conflict(files):
+        switch = option("labels", True)
+        how = f"by code: give {switch} to match them by label"
         if by_label:
-            notify(f"{seen} These were kept apart: leave out {switch} to match them by code.")
-        else:
-            notify(f"{seen} They were matched by code: give {switch} to keep them apart.")
+            how = f"by label: leave out {switch} to match them by code"
+        notify(f"In column {name}, {seen}. The records were matched {how}.")
         return files
-    if differing:
-        notify(f"{seen} Each code was taken as one category.")
-    agreed = {code: labels[0] for code, labels in spellings.items()}
+    if seen := _respelling(files):
+        notify(f"In column {name}, {seen}. Each code was taken as one category.")
+    agreed = {code: labels[0] for code, labels in _spellings(files).items()}
     return dict.fromkeys(files, agreed)

@@ -1,5 +1,6 @@
 """Reading the columns that a survey's analysis needs from one file."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain
@@ -10,6 +11,7 @@ import pandas as pd
 from effdf.errors import EffdfError
 from effdf.keywords import option
 from effdf.names import loose, split
+from effdf.reading.cells.missing_values import NO_LABEL
 from effdf.reading.cells.valid_ranges import FINITE, NONNEGATIVE, Rule
 from effdf.reading.inputs.survey_labels import ValueLabels
 from effdf.reading.source import Source, notify
@@ -91,13 +93,15 @@ def _read_columns(
     groups = [*as_names(question.by), *as_names(needs.design.independent)]
     labels = [*needs.predictors, *needs.categorical, *question.keys, *needs.design.labels]
     labels += [*as_names(question.cluster), *imputation_columns(table.names)]
-    ordered = [condition.column for condition in needs.conditions if condition.is_ordering]
+    ordered = [c.column for c in needs.conditions if c.is_ordering and c.column not in made]
     roles = [
         ("number", list(numbers)),
         ("group", groups),
         ("label", labels),
-        ("number", ordered),
-        ("group", needs.tested),
+        ("number", [name for name in ordered if not table.is_text(name)]),
+        # NA is missing, and so fails a condition with !=, unless a condition takes it for a name.
+        ("group", [c.column for c in needs.conditions if c.value.lower() in NO_LABEL]),
+        ("label", needs.tested),
     ]
     first: dict[str, str] = {}  # for each column as the file spells it, its first name
     aliases: dict[str, str] = {}
@@ -124,7 +128,6 @@ def _point_out_bare_codes(
 ) -> None:
     """Say where a code for a missing value that names no column meets the design."""
     codes = [code for given in source.missing or () if "=" not in given for code in split(given)]
-    weights = [str(design.weight), *as_names(design.unit), *as_names(design.replicates)]
     for code in codes:
         is_code = Condition(code, "", "=", code)
         for name in spared:
@@ -134,7 +137,10 @@ def _point_out_bare_codes(
                     "that names no column spares the design. If it means missing there too, "
                     f"give {option('missing', f'{name}={code}')}"
                 )
-        if is_code.number >= 0 and (blank := [name for name in weights if records[name].hasnans]):
+        could_have_it = [] if math.isnan(is_code.number) else as_names(design.replicates)
+        if is_code.number >= 0:  # only a replicate weight can be negative
+            could_have_it = [str(design.weight), *as_names(design.unit), *could_have_it]
+        if blank := [name for name in could_have_it if records[name].hasnans]:
             notify(
                 f"The missing code {code} also applies to {blank[0]}. If it can be a real value "
                 f"there, name the columns that it is for, as in {option('missing', f'COL={code}')}"

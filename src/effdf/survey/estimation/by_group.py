@@ -48,6 +48,9 @@ class Estimand(NamedTuple):
     def is_share(self) -> bool:
         return self.interval is not None
 
+    def has_only_0_and_1(self) -> bool:
+        return not any(((x != 0) & (x != 1))[self.rows].any() for x in self.values)
+
 
 class Finding(NamedTuple):
     """The outcome for one group, or for one gap within it, before any df are chosen."""

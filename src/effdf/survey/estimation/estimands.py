@@ -37,8 +37,7 @@ def _score(
 def mean(samples: SurveyTable, question: Question, values: Names) -> Estimand:
     """The mean of a column of 0 and 1 is also a share."""
     estimand = _score(samples, values, [], question)
-    is_share = all(not ((x != 0) & (x != 1))[estimand.rows].any() for x in estimand.values)
-    return estimand._replace(interval="t" if is_share else None)
+    return estimand._replace(interval="t" if estimand.has_only_0_and_1() else None)
 
 
 def share(

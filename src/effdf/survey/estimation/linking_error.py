@@ -12,6 +12,11 @@ from effdf.survey.wording import label_text, listing, named
 LARGEST_FOR_A_SHARE = 0.5  # nothing between 0 and 1 has a larger standard deviation
 
 
+def is_in_shares(estimand: Estimand) -> bool:
+    """Whether a share takes the error, as also in the intercept of a regression of 0 and 1."""
+    return estimand.is_share or (estimand.slopes > 0 and estimand.has_only_0_and_1())
+
+
 def check_linking_error(findings: Findings, estimand: Estimand, question: Question) -> None:
     """Refuse a linking error that cannot be that of these gaps."""
     if any(found.sampling is not None and not found.separate for found in findings.rows):
@@ -19,7 +24,7 @@ def check_linking_error(findings: Findings, estimand: Estimand, question: Questi
             "a linking error belongs to a gap between separate samples, but these groups share "
             f"one. If they do not, name the column of the gap as {named('independent')} too"
         )
-    if estimand.is_share and question.link_sd >= LARGEST_FOR_A_SHARE:
+    if is_in_shares(estimand) and question.link_sd >= LARGEST_FOR_A_SHARE:
         raise EffdfError(
             f"a linking error of {question.link_sd:.4g} cannot be that of a share, which lies "
             "between 0 and 1. An error in score points does not apply to shares: give the study's "

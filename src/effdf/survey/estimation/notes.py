@@ -3,6 +3,7 @@
 from effdf.inference.replication_designs import NO_VARIATION
 from effdf.keywords import option
 from effdf.survey.estimation.by_group import Estimand, Findings
+from effdf.survey.estimation.linking_error import is_in_shares
 from effdf.survey.question import Question
 from effdf.survey.wording import named
 
@@ -32,10 +33,15 @@ def _about_linking(estimand: Estimand, question: Question) -> str:
     if question.link_error is None:
         return f"A trend between cycles also needs the study's {named('link_error')}."
     added = f"So was the square of the linking error, {question.link_sd:.4g}"
+    if is_in_shares(estimand):
+        added += f", taken as {100 * question.link_sd:.4g} percentage points"
     if estimand.slopes:
         return f"{added}, for the intercept alone: a shift of the scale cancels in a slope."
-    if estimand.is_share:
-        return f"{added}, taken as {100 * question.link_sd:.4g} percentage points."
+    if not estimand.is_linear:
+        return (
+            f"{added}, in every term. That is right only for a term that moves one for one with "
+            "the scale, as a mean or a percentile does, and a spread, a share or a total does not."
+        )
     return f"{added}."
 
 

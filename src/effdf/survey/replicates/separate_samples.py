@@ -11,14 +11,14 @@ from effdf.components import Floats, Mask, as_finite, as_nonnegative
 from effdf.errors import EffdfError
 from effdf.inference.replication_designs import Codes, check_design
 from effdf.survey.columns import as_names, complete, require, with_true_zeros
-from effdf.survey.conditions import Where, subpopulation
+from effdf.survey.conditions import Where, subpopulation, tested_columns
 from effdf.survey.groups import named_groups
 from effdf.survey.options import DesignOptions
 from effdf.survey.replicates.from_weights import Weights
 from effdf.survey.replicates.interface import Replicates, Stack
 from effdf.survey.replicates.read_units import from_strata, from_zones
 from effdf.survey.replicates.read_weights import WeightColumns
-from effdf.survey.several_tables import resolved
+from effdf.survey.several_tables import resolved, spelling_notes
 from effdf.survey.stacked_imputations import check_imputations, without_imputed_samples
 
 
@@ -44,7 +44,8 @@ class SurveyTable(NamedTuple):
             return self
         if not (inside := self.inside & subpopulation(self.frame, where)).any():
             raise EffdfError("no record meets both the design's condition and the statistic's")
-        return self._replace(inside=inside)
+        notes = spelling_notes(self.frame, self.options, tested_columns(where))
+        return self._replace(inside=inside, notes=[*self.notes, *notes])
 
     def stack(self, rows: Codes) -> Stack:
         """The replicates of the samples that hold any of the rows."""
@@ -148,4 +149,5 @@ def make_samples(
     for s, (rows, _) in enumerate(found):
         sample[rows] = s
     parts = [replicates for _, replicates in found]
-    return SurveyTable(frame, options, weight, np.where(wanted, sample, -1), parts, inside)
+    notes = spelling_notes(frame, options, tested_columns(where))
+    return SurveyTable(frame, options, weight, np.where(wanted, sample, -1), parts, inside, notes)
