@@ -50,7 +50,8 @@ def test_a_terminal_gets_a_narrow_table_and_a_pipe_every_column(effdf, monkeypat
     command, data = "welch --value a,b", "a,b\n1,2\n3,5\n4,9\n"
     (row,) = effdf(command, data).rows
     piped = effdf(command, data, form="table").out
-    assert piped.splitlines()[0].split() == [name for name in row if name not in ("reason", "note")]
+    below = ("reason", "note", "read_as")
+    assert piped.splitlines()[0].split() == [name for name in row if name not in below]
     monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
     narrow = effdf(command, data, form="table").out
     assert max(map(len, narrow.splitlines())) <= 100
