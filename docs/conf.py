@@ -14,10 +14,9 @@ copyright = "The effdf developers, under the MIT licence"
 extensions = [
     "myst_parser",
     "sphinx.ext.autodoc",
-    "sphinx.ext.autosummary",
     "sphinx.ext.napoleon",
     # These three are in _site/.
-    "generated_reference",
+    "docstring_reference",
     "plain_markdown",
     "offline_math",
 ]
@@ -28,7 +27,6 @@ myst_heading_anchors = 4
 default_role = "py:obj"
 autodoc_typehints = "none"  # the docstrings give the types
 autodoc_member_order = "bysource"
-autosummary_generate = False
 napoleon_google_docstring = False
 napoleon_custom_sections = [("Attributes", "params_style")]
 napoleon_use_param = False  # so that parameters which share a description stay together

@@ -127,6 +127,17 @@ def test_help_ends_with_examples_that_the_command_accepts(name, monkeypatch):
         COMMANDS[name].make_context(name, shlex.split(words, comments=True))
 
 
+def test_the_reference_is_current():
+    for page, text in runpy.run_path(str(ROOT / "docs/_site/write_reference.py"))[
+        "pages"
+    ]().items():
+        assert page.read_text("utf-8") == text, "run: python docs/_site/write_reference.py"
+
+
+def test_no_page_is_a_symbolic_link():
+    assert [page for page in PAGES if page.is_symlink()] == []
+
+
 def test_the_pictures_show_what_the_tutorial_says():
     script = runpy.run_path(str(ROOT / "docs/images/draw.py"))
     lines = script["coverage"]().axes[0].lines[1:]

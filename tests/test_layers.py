@@ -1,26 +1,90 @@
+import ast
 import re
 import sys
+from collections import Counter
+from pathlib import Path
 
-LAYERS = ["inference", "survey", "reading", "analyses", "study", "render", "pipeline", "cli"]
-FORWARDS = "inference/survey.py"  # only passes on names from the survey layer
+PACKAGE = Path(__file__).parents[1] / "src" / "effdf"
+MODULES = sorted(PACKAGE.rglob("*.py"))
+# The parts of a package, of which each may import only those before it. "" stands for the rest.
+ORDERS = {
+    "effdf": [
+        "",
+        "inference",
+        "survey",
+        "reading",
+        "analyses",
+        "study",
+        "render",
+        "pipeline",
+        "cli",
+    ],
+    "effdf.reading": ["", "formats", "header", "cells", "checks", "table", "inputs"],
+    "effdf.survey": ["", "checks", "replicates", "estimation", "design", "functions"],
+}
+FORWARDS = {"effdf.__init__", "effdf.__main__", "effdf.inference.survey"}  # they only pass on names
 HOMES = {
     "dask": {"cluster"},
     "distributed": {"cluster"},
     "snakemake": {"reproduce", "snakemake_internals"},
+    "typer": {path.stem for path in PACKAGE.glob("cli/*.py")},
 }
+MAX_MODULES = 15
 
 
-def test_imports_point_one_way(root):
-    for path in (root / "src" / "effdf").rglob("*.py"):
-        imports = re.findall(r"^\s*(?:from|import) ([\w.]+)", path.read_text("utf-8"), re.MULTILINE)
-        top = path.relative_to(root / "src" / "effdf").parts[0]
-        own = next((i for i, layer in enumerate(LAYERS) if layer == top), -1)
-        below = tuple(f"effdf.{layer}" for layer in LAYERS[own + 1 :])
-        if not top.startswith("__") and not path.match(FORWARDS):
-            assert [name for name in imports if name.startswith(below)] == [], path
-        assert all(path.stem in HOMES.get(name.split(".")[0], [path.stem]) for name in imports), (
-            path
-        )
+def nodes(path):
+    return list(ast.walk(ast.parse(path.read_text("utf-8"))))
+
+
+def imports(path):
+    for node in nodes(path):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+def rank(name, package):
+    part = name.removeprefix(f"{package}.").split(".")[0]
+    return ORDERS[package].index(part) if part in ORDERS[package] else 0
+
+
+def test_imports_point_one_way():
+    against = []
+    for path in MODULES:
+        module = ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts)
+        for name in [] if module in FORWARDS else imports(path):
+            for package in ORDERS:
+                are_inside = name.startswith(f"{package}.") and module.startswith(f"{package}.")
+                if are_inside and rank(name, package) > rank(module, package):
+                    against.append(f"{module} imports {name}")
+    assert against == []
+
+
+def test_each_framework_stays_in_its_modules():
+    for path in MODULES:
+        for library in HOMES.keys() & {name.split(".")[0] for name in imports(path)}:
+            assert path.stem in HOMES[library], f"{path} imports {library}"
+
+
+def test_no_folder_is_crowded():
+    counts = Counter(path.parent for path in MODULES if not path.stem.startswith("__"))
+    assert {folder: n for folder, n in counts.items() if n > MAX_MODULES} == {}
+
+
+def test_the_library_leaves_the_spelling_of_options_to_its_reader():
+    """A message gets a flag from `effdf.keywords`, so that in Python it names the keyword."""
+    flags = []
+    for layer in ["inference", "survey", "reading", "analyses", "study/population"]:
+        for path in PACKAGE.glob(f"{layer}/**/*.py"):
+            found = nodes(path)
+            exempt = {node.value for node in found if isinstance(node, ast.Expr)}  # docstrings
+            for node in found:
+                if isinstance(node, ast.keyword) and node.arg == "command":
+                    exempt.update(ast.walk(node))
+            texts = [x for x in found if isinstance(x, ast.Constant) and x not in exempt]
+            flags += [f"{path}:{x.lineno}" for x in texts if re.search("--[a-z]", str(x.value))]
+    assert flags == []
 
 
 def test_imports_have_the_form_that_fingerprints_follow(root):
