@@ -200,8 +200,8 @@ def effective_df(
     -----
     Through ν̄, the paper's three estimators depend on how each a_k is split into a weight and a
     variance. If one component with few df carries most of the sum, they overstate the df.
-    ``calibrated`` is made for that case. It is effdf's own and has not been peer reviewed, and its
-    df are no unbiased estimate of the true df.
+    ``calibrated`` is made for that case. It is effdf's own method, and its df are no unbiased
+    estimate of the true df.
 
     References
     ----------

@@ -22,7 +22,7 @@ _NODES = _EVEN - np.exp(-_EVEN - 4)
 _WIDTHS = 1 + np.exp(-_EVEN - 4)
 
 
-def _tilted(nu: float, log_s: Floats, order: int) -> Floats:
+def tilted_moments(nu: float, log_s: Floats, order: int) -> Floats:
     """log E[X^j exp(−s X²)] for X ~ χ²(ν)/ν, with j = 0 … order on the first axis."""
     alpha = nu / 2
     log_s = np.append(log_s, -np.inf)  # s = 0 gives the normalising constant
@@ -42,7 +42,7 @@ def _tilted(nu: float, log_s: Floats, order: int) -> Floats:
     return np.vstack([log_phi0, logs])
 
 
-def _integrate(values: Floats, decay: float = np.inf) -> Any:
+def integrate_over_log_t(values: Floats, decay: float = np.inf) -> Any:
     """Trapezoid sum over log t, with tails that go as t on the left and t^−decay on the right."""
     tails = values[..., 0] / np.expm1(STEP) + values[..., -1] / np.expm1(min(decay * STEP, 700))
     return STEP * (values.sum(axis=-1) + tails)
@@ -55,13 +55,13 @@ def equal_moments(K: ArrayLike, nu: float) -> tuple[Floats, Floats]:
     2.000000000000
     """
     log_t = np.arange(-28, 6 + 80 / nu, STEP)
-    logs = _tilted(nu, log_t, order=4)
+    logs = tilted_moments(nu, log_t, order=4)
     m1, m2, m3, m4 = np.exp(logs[1:] - logs[0] + np.arange(1, 5)[:, None] * log_t / 2)
     K = np.asarray(K, dtype=float)
     all_tilted = np.exp(K[:, None] * logs[0])
     # (Σ X)² and (Σ X)⁴ expand into terms in one, two, three and four distinct components.
     terms = (m1**2, m4, 4 * m3 * m1 + 3 * m2**2, 6 * m2 * m1**2, m1**4)
-    cross, one, two, three, four = (_integrate(all_tilted * term) for term in terms)
+    cross, one, two, three, four = (integrate_over_log_t(all_tilted * term) for term in terms)
     mean = 1 + K * (K - 1) * cross
     square = K * (one + (K - 1) * (two + (K - 2) * (three + (K - 3) * four)))
     return mean, square - mean**2
@@ -86,13 +86,15 @@ def expected_ratio(shares: Floats, dfs: Floats, shift: int) -> float:
         mean = np.full_like(log_t, np.log(known))
         kinds, counts = np.unique([shares, dfs, log_scales], axis=1, return_counts=True)
         for (share, nu, log_scale), count in zip(kinds.T, counts, strict=True):
-            phi0, phi1, phi2 = _tilted(nu, log_t + log_scale, order=2)
+            phi0, phi1, phi2 = tilted_moments(nu, log_t + log_scale, order=2)
             m1, m2 = np.log(share) + phi1 - phi0, 2 * np.log(share) + phi2 - phi0
             spread = np.log(-np.expm1(np.minimum(2 * m1 - m2, 0)))
             log_phi += count * phi0
             mean = np.logaddexp(mean, np.log(count) + m1)
             variance = np.logaddexp(variance, np.log(count) + m2 + spread)
-    return float(_integrate(np.exp(log_t + log_phi + np.logaddexp(variance, 2 * mean)), decay))
+    return float(
+        integrate_over_log_t(np.exp(log_t + log_phi + np.logaddexp(variance, 2 * mean)), decay)
+    )
 
 
 def expected_df(

@@ -13,7 +13,7 @@ import numpy as np
 import xarray as xr
 
 from effdf.components import Floats
-from effdf.exact import STEP, _integrate, _tilted
+from effdf.exact import STEP, integrate_over_log_t, tilted_moments
 from effdf.study.labels import labelled
 from effdf.study.paper.plan import TABLE_K
 from effdf.study.weighted.designs import (
@@ -43,7 +43,7 @@ def _cumulants(weight: float, df: int, shift: int) -> Floats:
     They are those of its distribution tilted by exp(−t a² / (df + shift)), at each t.
     """
     log_t = LOG_T + 2 * np.log(weight)
-    logs = _tilted(df, log_t - np.log(df + shift), order=4)
+    logs = tilted_moments(df, log_t - np.log(df + shift), order=4)
     m1, m2, m3, m4 = np.exp(logs[1:] - logs[0] + np.arange(1, 5)[:, None] * log_t / 2)
     third = m3 - 3 * m2 * m1 + 2 * m1**3
     fourth = m4 - 4 * m3 * m1 - 3 * m2**2 + 12 * m2 * m1**2 - 6 * m1**4
@@ -61,8 +61,10 @@ def _moments(shift: int, pattern: str, ratio: float, dfs: str, nu: int) -> Float
         )
     log_phi, k1, k2, k3, k4 = np.stack(totals, axis=1)
     phi, k1_squared = np.exp(log_phi), k1**2
-    mean = _integrate(phi * (k2 + k1_squared))
-    square = _integrate(phi * (k4 + 4 * k3 * k1 + 3 * k2**2 + (6 * k2 + k1_squared) * k1_squared))
+    mean = integrate_over_log_t(phi * (k2 + k1_squared))
+    square = integrate_over_log_t(
+        phi * (k4 + 4 * k3 * k1 + 3 * k2**2 + (6 * k2 + k1_squared) * k1_squared)
+    )
     return np.array([mean, np.sqrt((square - mean**2).clip(0))])
 
 
