@@ -14,7 +14,11 @@ from pathlib import Path
 import typer
 
 import effdf
+from effdf.analyses.components import components_from_file
+from effdf.analyses.pool import pool_from_file
+from effdf.analyses.welch import welch_from_file
 from effdf.cli.app import app
+from effdf.reading.source import Source
 from effdf.study.cubes import load
 
 SNAPSHOT = Path(__file__).with_name("public_surface.txt")
@@ -29,7 +33,8 @@ def signature(name, function):
 
 
 def python():
-    yield from signature("effdf.study.cubes.load", load)
+    for value in (load, components_from_file, pool_from_file, welch_from_file, Source):
+        yield from signature(f"{value.__module__}.{value.__name__}", value)
     for name in effdf.__all__:
         value, name = getattr(effdf, name), f"effdf.{name}"
         if inspect.isclass(value) and issubclass(value, Exception):
@@ -69,5 +74,7 @@ def test_the_public_surface(root, call, tmp_path):
         lines = found.union(SNAPSHOT.read_text("utf-8").splitlines())
         SNAPSHOT.write_text("".join(f"{line}\n" for line in sorted(lines)), "utf-8")
     declared = set(SNAPSHOT.read_text("utf-8").splitlines())
-    assert sorted(declared - found) == [], "these have changed or gone"
+    # An argument that was required may become optional.
+    as_required = {re.sub(r"=.*\)", ")", line) for line in found}
+    assert sorted(declared - found - as_required) == [], "these have changed or gone"
     assert sorted(found - declared) == [], "these are new"

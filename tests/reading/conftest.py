@@ -1,6 +1,3 @@
-import runpy
-from pathlib import Path
-
 import pytest
 
 from effdf.reading.cells.valid_ranges import Rule
@@ -8,7 +5,6 @@ from effdf.reading.source import Source
 from effdf.reading.table import open_table
 
 ANY = Rule("a number", lambda x: x == x)
-effdf = runpy.run_path(Path(__file__).parents[1] / "cli" / "conftest.py")["effdf"]
 
 
 @pytest.fixture(scope="session")
