@@ -7,7 +7,7 @@ for simulated in OUTLINE.simulations:
             name:
                 simulated.shard_rule
             output:
-                store=kept(simulated, "{shard}-of-" + str(simulated.division.shards)),
+                store=kept(simulated, f"{{shard}}-of-{simulated.division.shards}"),
             log:
                 f"results/logs/{simulated.rule}/{{shard}}.log",
             benchmark:

@@ -16,7 +16,7 @@ MOMENTS = declare_simulation(
 rule simulate:
     """Simulate one shard of the (K, ν, C) grid and its replicates on Dask."""
     output:
-        store=kept(MOMENTS, "{shard}-of-" + str(SHARDS)),
+        store=kept(MOMENTS, f"{{shard}}-of-{SHARDS}"),
     log:
         "results/logs/simulate/{shard}.log",
     benchmark:
