@@ -164,6 +164,17 @@ def test_two_equal_parts_that_dominate_are_not_refused(effdf):
     assert outcome.rows[0]["components"] == 3
 
 
+def test_a_category_named_average_casts_no_doubt_on_the_rows_beside_it(effdf):
+    """The last two values of each sample happen to lie within 0.1 of the mean of the others."""
+    a = [21.3, 26.8, 22.1, 25.6, 20.4, 27.9, 23.2, 24.9, 21.7, 26.7, 24.1, 24.0]
+    b = [12.4, 17.9, 13.2, 16.7, 11.5, 19.1, 14.3, 15.8, 12.8, 17.7, 15.2, 15.1]
+    builds = ["small", "Average", "large"] * 4
+    rows = [f"{build},a,{x}\n{build},b,{y}\n" for build, x, y in zip(builds, a, b, strict=True)]
+    (row,) = effdf(BY_LABEL, "build,g,y\n" + "".join(rows)).rows
+    assert (row["n_x"], row["n_y"]) == (12, 12)
+    assert row["estimate"] == pytest.approx((sum(a) - sum(b)) / 12)
+
+
 def test_names_may_start_with_a_hash(effdf):
     outcome = effdf(BY_LABEL, LONG.replace("S1", "#1").replace("S2", "#2"))
     assert outcome.rows == effdf(BY_LABEL, LONG).rows

@@ -91,7 +91,7 @@ class _Rows:
         chance = float(np.prod([match.chance for match in evidence.values()]))
         if any(map(self._is_labelled, evidence)):
             return chance / LABELLED
-        marks = max((len(self.marks_on(row)) for row in evidence), default=0)
+        marks = min((len(self.marks_on(row)) for row in evidence), default=0)  # none is borrowed
         has_one_number = sum(match.cells for match in evidence.values()) == 1
         if marks:
             bar = ONE_NUMBER if has_one_number and marks == 1 else SET_APART
