@@ -5,8 +5,8 @@ import pytest
 from scipy import linalg
 
 from effdf import EffdfError
-from effdf.survey.checks.contradictions import contradiction, fay_seen
 from effdf.survey.checks.fitting_design import check_groups
+from effdf.survey.checks.weight_contradictions import contradiction, fay_seen
 from effdf.survey.checks.weight_evidence import Evidence
 from effdf.survey.checks.weight_profile import make_profile
 from effdf.survey.options import DesignOptions

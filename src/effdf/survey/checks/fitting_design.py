@@ -7,7 +7,7 @@ import numpy as np
 
 from effdf.errors import EffdfError
 from effdf.keywords import option
-from effdf.survey.checks.contradictions import FEW_UNITS, contradiction, fay_seen
+from effdf.survey.checks.weight_contradictions import FEW_UNITS, contradiction, fay_seen
 from effdf.survey.checks.weight_evidence import Evidence
 from effdf.survey.checks.weight_profile import EVEN
 from effdf.survey.options import DesignOptions

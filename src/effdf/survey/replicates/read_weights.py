@@ -9,8 +9,8 @@ from effdf.components import Floats, Mask, as_finite
 from effdf.errors import EffdfError
 from effdf.inference.replication_designs import Codes
 from effdf.keywords import either, option
-from effdf.survey.checks.contradictions import OTHER_SCALE
 from effdf.survey.checks.fitting_design import check_groups
+from effdf.survey.checks.weight_contradictions import OTHER_SCALE
 from effdf.survey.checks.weight_evidence import Evidence
 from effdf.survey.checks.weight_profile import make_profile
 from effdf.survey.columns import as_names, with_true_zeros
