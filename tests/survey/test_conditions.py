@@ -86,6 +86,7 @@ def test_who_meets_a_condition(where, rows):
         (["age<18", "age>17"], "one by one they are met by 1, 2 of the 4 records"),
         ([False] * 4, "False throughout"),
         ([True] * 3, "each of the 4 records"),
+        (["age<18", True], "each of the 4 records"),
         (np.arange(4), "True and False"),
         (pd.Series([True] * 4), "index is not that of the data"),
     ],

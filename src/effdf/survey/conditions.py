@@ -187,7 +187,7 @@ def _each(where: Where | None) -> list[Any]:
     """The conditions and the masks. A list of True and False is one mask."""
     if where is None:
         return []
-    if isinstance(where, list | tuple) and all(map(np.iterable, where)):
+    if isinstance(where, list | tuple) and (not where or any(map(np.iterable, where))):
         return list(where)
     return [where]
 
