@@ -59,6 +59,19 @@ def test_copies_outside_the_subpopulation_do_not_pass_for_psus(survey):
     assert summary(found) == pytest.approx(summary(survey_mean(tables[0], "y", **design)))
 
 
+def test_copies_in_other_groups_do_not_pass_for_psus_in_silence(survey):
+    tables = copies(survey("jk2")[0])
+    stacked = pd.concat(tables).rename(columns={"k": "imp"})
+    design = {"strata": "zone", "weight": "w"}
+    notes = survey_mean(stacked, "y", by="imp", **design).to_frame()["note"]
+    assert notes.str.contains("also give independent='imp'").all()
+    found = survey_mean(stacked, "y", by="imp", independent="imp", **design)
+    alone = [summary(survey_mean(table, "y", **design)) for table in tables]
+    assert np.transpose(summary(found)) == pytest.approx(np.array(alone))
+    for result in (found, survey_mean(stacked, "y", by="imp", **PSUS)):
+        assert "count as PSUs" not in str(result.note)
+
+
 def schools(sizes):
     """Each school's records share its weight."""
     school = np.repeat(np.arange(len(sizes)), sizes)

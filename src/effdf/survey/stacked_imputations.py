@@ -38,6 +38,13 @@ def _copies(frame: pd.DataFrame, name: str, weight: str, rows: Mask) -> int:
     return 1
 
 
+def _copies_are_psus(frame: pd.DataFrame, name: str, options: DesignOptions) -> bool:
+    """Whether the design makes each record a PSU, and the column numbers copies of the records."""
+    if options.psu or options.zone or options.replicates or name in as_names(options.independent):
+        return False
+    return _copies(frame, name, str(options.weight), np.ones(len(frame), dtype=bool)) > 1
+
+
 def check_imputations(
     frame: pd.DataFrame, options: DesignOptions, keys: Sequence[str], inside: Mask
 ) -> None:
@@ -61,8 +68,7 @@ def check_imputations(
                 f"the same weights. Give {option('imputation', name)}, or rename that column if "
                 "they are not"
             )
-        are_psus = not (options.psu or options.zone or options.replicates)
-        if are_psus and _copies(frame, name, str(options.weight), np.ones_like(inside)) > 1:
+        if _copies_are_psus(frame, name, options):
             raise EffdfError(
                 f"the records look like stacked imputations, and without {named('psu')} the copies "
                 "outside the subpopulation would count as PSUs. To analyse one of them, also give "
@@ -90,9 +96,22 @@ def without_imputed_samples(frame: pd.DataFrame, options: DesignOptions) -> Desi
 def copies_note(
     frame: pd.DataFrame, options: DesignOptions, keys: Sequence[str], inside: Mask
 ) -> str:
-    """A warning if every record seems to be repeated, whatever the columns are called."""
+    """A warning if copies of the records seem to pass for more records, or for more PSUs."""
     if options.imputation is not None:
         return ""
+    for name in imputation_columns(keys):
+        if _copies_are_psus(frame, name, options):
+            return (
+                f"If {name} numbers stacked imputations, then without {named('psu')} the copies "
+                f"count as PSUs. To analyse each alone, also give {option('independent', name)}."
+            )
+    return _repeated_weights_note(frame, options, keys, inside)
+
+
+def _repeated_weights_note(
+    frame: pd.DataFrame, options: DesignOptions, keys: Sequence[str], inside: Mask
+) -> str:
+    """A warning if every record seems to be repeated, whatever the columns are called."""
     weight = frame[options.weight].to_numpy(float, na_value=np.nan)
     rows = inside & (weight > 0)
     weight = weight[rows]
