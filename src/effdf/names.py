@@ -1,12 +1,20 @@
 """Comparing, splitting and printing the names that users give to columns and groups."""
 
 import unicodedata
+from collections.abc import Sequence
+
+Names = str | Sequence[str]
 
 
 def loose(name: object) -> str:
     """Case, spaces and underscores do not tell columns apart."""
     text = unicodedata.normalize("NFKC", str(name)).replace("\u200b", "").replace("_", " ")
     return " ".join(text.split()).casefold()
+
+
+def as_names(given: Names | None) -> list[str]:
+    """Return no name, one name or several as a list."""
+    return [] if given is None else [given] if isinstance(given, str) else list(given)
 
 
 def split(names: str) -> list[str]:

@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from effdf.analyses.groups import Groups, as_names
+from effdf.analyses.groups import Groups
 from effdf.components import Floats
 from effdf.errors import EffdfError
 from effdf.estimators import find_method
 from effdf.inference.budgets import combine_variances, uncertainty_budget
 from effdf.keywords import option
+from effdf.names import as_names
 from effdf.reading.cells.valid_ranges import POSITIVE, Rule
 from effdf.reading.inputs.budgets import read_budget
 from effdf.reading.source import Source

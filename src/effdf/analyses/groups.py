@@ -10,11 +10,6 @@ import pandas as pd
 from effdf.errors import UndefinedWarning
 
 
-def as_names(columns: str | Sequence[str]) -> list[str]:
-    """Return one column's name, or several, as a list."""
-    return [columns] if isinstance(columns, str) else list(columns)
-
-
 class Groups:
     """The groups of `by`. One whose rows are all left out still has a row in the results."""
 

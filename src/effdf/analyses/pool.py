@@ -5,11 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from effdf.analyses.groups import Groups, as_names
+from effdf.analyses.groups import Groups
 from effdf.components import Floats
 from effdf.errors import EffdfError
 from effdf.inference.imputations import pool
 from effdf.keywords import option
+from effdf.names import as_names
 from effdf.reading.inputs.imputations import read_imputations
 from effdf.reading.source import Source, notify
 

@@ -9,11 +9,12 @@ import pandas as pd
 from effdf.components import Mask
 from effdf.errors import EffdfError, UndefinedWarning
 from effdf.inference.result import Result
+from effdf.names import Names, as_names
 from effdf.reading.inputs.survey_files import Survey, read_survey
 from effdf.reading.inputs.survey_records import Needs
 from effdf.reading.row_numbers import report_gaps
 from effdf.reading.source import Source, notify
-from effdf.survey.columns import Names, as_names, numbers_in
+from effdf.survey.columns import numbers_in
 from effdf.survey.conditions import parse_condition, subpopulation
 from effdf.survey.functions import survey_mean, survey_regression, survey_share
 from effdf.survey.options import DesignOptions

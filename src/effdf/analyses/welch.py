@@ -6,12 +6,13 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from effdf.analyses.groups import Groups, as_names
+from effdf.analyses.groups import Groups
 from effdf.components import Floats
 from effdf.errors import EffdfError, UndefinedWarning
 from effdf.inference.spread import mean_and_sd
 from effdf.inference.welch import Summary, welch_test
 from effdf.keywords import option
+from effdf.names import as_names
 from effdf.reading.inputs.welch_samples import Samples, read_means, read_side_by_side, read_stacked
 from effdf.reading.source import Source
 

@@ -14,14 +14,8 @@ from effdf.errors import EffdfError
 from effdf.names import loose
 from effdf.survey.wording import brief, named
 
-Names = str | Sequence[str]
-
 # pandas.read_sas gives 16⁻⁶⁵ for a 0 in a transport file. A text file may keep few of its digits.
 SAS_ZERO = (5.39e-79, 5.41e-79)
-
-
-def as_names(given: Names | None) -> list[str]:
-    return [] if given is None else [given] if isinstance(given, str) else list(given)
 
 
 def with_true_zeros(numbers: Floats) -> Floats:

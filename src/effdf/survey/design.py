@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from effdf.components import Floats
 from effdf.inference.result import Result
-from effdf.survey.columns import Names, as_names
+from effdf.names import Names, as_names
 from effdf.survey.conditions import Where
 from effdf.survey.estimation import estimands
 from effdf.survey.estimation.conclusion import Conclusion

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from effdf.components import Floats
 from effdf.errors import EffdfError
 from effdf.inference.result import Result
-from effdf.survey.columns import Names, as_names
+from effdf.names import Names, as_names
 from effdf.survey.conditions import Where
 from effdf.survey.design import SurveyDesign
 from effdf.survey.options import DesignOptions

@@ -6,8 +6,8 @@ from typing import Any
 
 from effdf.errors import EffdfError
 from effdf.keywords import either
-from effdf.names import loose
-from effdf.survey.columns import Names, as_names, numbers_between, spelling
+from effdf.names import Names, as_names, loose
+from effdf.survey.columns import numbers_between, spelling
 from effdf.survey.studies import find_study
 from effdf.survey.wording import brief
 

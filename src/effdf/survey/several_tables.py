@@ -9,8 +9,7 @@ import numpy as np
 import pandas as pd
 
 from effdf.errors import EffdfError
-from effdf.names import loose
-from effdf.survey.columns import as_names
+from effdf.names import as_names, loose
 from effdf.survey.options import DesignOptions
 
 FILE = "file"  # the column that tells several tables apart

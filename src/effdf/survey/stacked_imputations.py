@@ -11,7 +11,7 @@ import pandas as pd
 from effdf.components import Mask
 from effdf.errors import EffdfError
 from effdf.keywords import option
-from effdf.survey.columns import as_names
+from effdf.names import as_names
 from effdf.survey.options import DesignOptions
 from effdf.survey.several_tables import FILE
 from effdf.survey.wording import listing, named

@@ -11,12 +11,11 @@ import pandas as pd
 from effdf.components import Mask
 from effdf.errors import EffdfError
 from effdf.keywords import option
-from effdf.names import loose
+from effdf.names import as_names, loose
 from effdf.reading.cells.labels import with_value_labels
 from effdf.reading.inputs.survey_labels import ValueLabels, agreed_labels, conflict
 from effdf.reading.inputs.survey_records import Needs, SurveyFile, read_file
 from effdf.reading.source import Source, notify
-from effdf.survey.columns import as_names
 from effdf.survey.conditions import Condition
 from effdf.survey.options import DesignOptions
 from effdf.survey.several_tables import FILE, join_tables

@@ -10,13 +10,12 @@ import pandas as pd
 
 from effdf.errors import EffdfError
 from effdf.keywords import option
-from effdf.names import loose, split
+from effdf.names import as_names, loose, split
 from effdf.reading.cells.missing_values import NO_LABEL
 from effdf.reading.cells.valid_ranges import FINITE, NONNEGATIVE, Rule
 from effdf.reading.inputs.survey_labels import ValueLabels
 from effdf.reading.source import Source, notify
 from effdf.reading.table import Table, open_table
-from effdf.survey.columns import as_names
 from effdf.survey.conditions import Condition
 from effdf.survey.options import DesignOptions
 from effdf.survey.plausible_values import left_out_note, score_columns

@@ -12,7 +12,8 @@ from threadpoolctl import ThreadpoolController
 from effdf.components import Floats
 from effdf.errors import EffdfError
 from effdf.inference.replication_designs import Codes, Sampling, add_samplings
-from effdf.survey.columns import as_names, complete, require
+from effdf.names import as_names
+from effdf.survey.columns import complete, require
 from effdf.survey.estimation.statistics import (
     Estimates,
     Records,

@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 from effdf.components import Floats, as_finite, as_floats, refuse
 from effdf.errors import EffdfError
 from effdf.inference.replication_designs import Codes
-from effdf.survey.columns import Names, as_names, numbers_in, with_true_zeros
+from effdf.names import Names, as_names
+from effdf.survey.columns import numbers_in, with_true_zeros
 from effdf.survey.estimation import statistics
 from effdf.survey.estimation.by_group import Estimand, complete_rows
 from effdf.survey.groups import categories

@@ -11,7 +11,8 @@ from effdf.components import Floats, Mask, as_floats, refuse
 from effdf.errors import EffdfError
 from effdf.inference.replication_designs import Codes, as_scale, make_scheme
 from effdf.keywords import option
-from effdf.survey.columns import as_names, numbers_in, with_true_zeros
+from effdf.names import as_names
+from effdf.survey.columns import numbers_in, with_true_zeros
 from effdf.survey.options import DesignOptions
 from effdf.survey.replicates.finite_population import sampling_fractions
 from effdf.survey.replicates.from_units import Units

@@ -9,11 +9,12 @@ from effdf.components import Floats, Mask, as_finite
 from effdf.errors import EffdfError
 from effdf.inference.replication_designs import Codes
 from effdf.keywords import either, option
+from effdf.names import as_names
 from effdf.survey.checks.fitting_design import check_groups
 from effdf.survey.checks.weight_contradictions import OTHER_SCALE
 from effdf.survey.checks.weight_evidence import Evidence
 from effdf.survey.checks.weight_profile import make_profile
-from effdf.survey.columns import as_names, with_true_zeros
+from effdf.survey.columns import with_true_zeros
 from effdf.survey.options import DesignOptions
 
 SAMPLE = 2000  # records that are enough to tell weights from factors

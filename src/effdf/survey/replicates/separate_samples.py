@@ -10,7 +10,8 @@ import pandas as pd
 from effdf.components import Floats, Mask, as_finite, as_nonnegative
 from effdf.errors import EffdfError
 from effdf.inference.replication_designs import Codes, check_design
-from effdf.survey.columns import as_names, complete, require, with_true_zeros
+from effdf.names import as_names
+from effdf.survey.columns import complete, require, with_true_zeros
 from effdf.survey.conditions import Where, subpopulation, tested_columns
 from effdf.survey.groups import named_groups
 from effdf.survey.options import DesignOptions
