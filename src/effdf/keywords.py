@@ -43,3 +43,8 @@ def option(keyword: str, value: object = None) -> str:
         return f"--no-{name}"
     values = value if isinstance(value, list | tuple) else [value]
     return f"--{name} {shlex.quote(','.join(map(str, values)))}"
+
+
+def named(keyword: str) -> str:
+    """An option as the subject of a sentence: ``per_zone`` in Python, and its flag in a command."""
+    return either(python=keyword, command=option(keyword))

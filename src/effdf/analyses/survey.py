@@ -9,6 +9,7 @@ import pandas as pd
 from effdf.components import Mask
 from effdf.errors import EffdfError, UndefinedWarning
 from effdf.inference.result import Result
+from effdf.keywords import named
 from effdf.names import Names, as_names
 from effdf.reading.inputs.survey_files import Survey, read_survey
 from effdf.reading.inputs.survey_records import Needs
@@ -21,7 +22,6 @@ from effdf.survey.options import DesignOptions
 from effdf.survey.question import Question, pick
 from effdf.survey.several_tables import spelling_notes
 from effdf.survey.stacked_imputations import copies_note
-from effdf.survey.wording import named
 
 
 def _function(

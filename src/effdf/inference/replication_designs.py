@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 from effdf.components import Components, Floats, Mask, as_floats, refuse
 from effdf.errors import EffdfError
 from effdf.inference.spread import magnitude
-from effdf.keywords import either
+from effdf.keywords import named
 
 Codes = NDArray[np.intp]
 
@@ -160,11 +160,11 @@ class Scheme:
 
 def check_design(design: str, fay: float | None, known: Sequence[str] = DESIGNS) -> None:
     if design not in known:
-        name = either(python="design", command="--design")
+        name = named("design")
         raise EffdfError(f"{name} is {design!r}, but must be one of {', '.join(known)}")
     if fay is None:
         return
-    name = either(python="fay", command="--fay")
+    name = named("fay")
     if design != "brr":
         raise EffdfError(f"{name} applies to the design brr, not to {design}")
     if not (isinstance(fay, Real) and 0 <= fay < 1):
@@ -173,7 +173,7 @@ def check_design(design: str, fay: float | None, known: Sequence[str] = DESIGNS)
 
 def as_scale(scale: ArrayLike, R: int) -> Floats:
     """A user's factors f_r: one for all replicates, or one for each."""
-    name = either(python="scale", command="--scale")
+    name = named("scale")
     factors = as_floats(name, scale)
     if factors.ndim > 1 or factors.size not in (1, R):
         raise EffdfError(

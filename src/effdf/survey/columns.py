@@ -11,8 +11,9 @@ import pandas as pd
 
 from effdf.components import Floats, Mask, as_finite
 from effdf.errors import EffdfError
+from effdf.keywords import named
 from effdf.names import loose
-from effdf.survey.wording import brief, named
+from effdf.survey.wording import brief
 
 # pandas.read_sas gives 16⁻⁶⁵ for a 0 in a transport file. A text file may keep few of its digits.
 SAS_ZERO = (5.39e-79, 5.41e-79)

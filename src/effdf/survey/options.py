@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike
 
 from effdf.errors import EffdfError
 from effdf.inference.replication_designs import DESIGNS, check_design
-from effdf.keywords import option
+from effdf.keywords import named, option
 from effdf.names import Names, as_names
 from effdf.survey.columns import replicate_columns, spelling
 from effdf.survey.studies import DesignColumns, find_study
-from effdf.survey.wording import brief, named
+from effdf.survey.wording import brief
 
 TAYLOR = "taylor"
 

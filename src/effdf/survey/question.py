@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 from effdf.components import as_floats, refuse
 from effdf.errors import EffdfError
 from effdf.estimators import WORKING_MODEL, Method, check_method, find_method
+from effdf.keywords import named
 from effdf.names import Names, as_names
-from effdf.survey.wording import named
 from effdf.survey.working_model import ICC
 
 INTERVALS = ("t", "korn_graubard")

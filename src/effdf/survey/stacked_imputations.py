@@ -10,11 +10,11 @@ import pandas as pd
 
 from effdf.components import Mask
 from effdf.errors import EffdfError
-from effdf.keywords import option
+from effdf.keywords import named, option
 from effdf.names import as_names
 from effdf.survey.options import DesignOptions
 from effdf.survey.several_tables import FILE
-from effdf.survey.wording import listing, named
+from effdf.survey.wording import listing
 
 _IMPUTATION = re.compile(r"imputa[tc]|implicat|^[\W_]*(imp|impnum|mult|mi_m|mj)[\W_]*$", re.I)
 

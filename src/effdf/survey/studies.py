@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from effdf.errors import EffdfError
-from effdf.survey.wording import named
+from effdf.keywords import named
 
 
 class Study(NamedTuple):

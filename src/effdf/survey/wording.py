@@ -3,12 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from effdf.keywords import either, option
-
-
-def named(keyword: str) -> str:
-    """An option as the subject of a sentence: ``per_zone`` in Python, and its flag in a command."""
-    return either(python=keyword, command=option(keyword))
+from effdf.keywords import either
 
 
 def together(options: Iterable[str]) -> str:

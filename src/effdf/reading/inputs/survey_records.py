@@ -9,7 +9,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from effdf.errors import EffdfError
-from effdf.keywords import option
+from effdf.keywords import named, option
 from effdf.names import as_names, loose, split
 from effdf.reading.cells.missing_values import NO_LABEL
 from effdf.reading.cells.valid_ranges import FINITE, NONNEGATIVE, Rule
@@ -22,7 +22,6 @@ from effdf.survey.plausible_values import left_out_note, score_columns
 from effdf.survey.question import Question
 from effdf.survey.stacked_imputations import imputation_columns
 from effdf.survey.studies import find_study
-from effdf.survey.wording import named
 
 
 class Needs(NamedTuple):

@@ -8,13 +8,13 @@ import pandas as pd
 
 from effdf.components import Floats
 from effdf.errors import EffdfError
+from effdf.keywords import named
 from effdf.reading.cells.valid_ranges import FINITE
 from effdf.reading.row_numbers import report_gaps
 from effdf.reading.source import Source
 from effdf.reading.table import open_table
 from effdf.study.population.targets import Population, targets
 from effdf.survey.conditions import Condition, parse_condition
-from effdf.survey.wording import named
 
 
 class PopulationColumns(NamedTuple):

@@ -16,11 +16,10 @@ from scipy.special import stdtrit
 
 from effdf.components import Floats, Mask
 from effdf.inference.replication_designs import Scheme
-from effdf.keywords import option
+from effdf.keywords import named, option
 from effdf.survey.checks.weight_evidence import Evidence
 from effdf.survey.checks.weight_profile import EVEN, MOVED
 from effdf.survey.options import DesignOptions
-from effdf.survey.wording import named
 
 FEW_UNITS = 4  # a smaller group can look like anything once it is calibrated
 MOST_ZONES = 4  # in one record; triplets and a second stage of sampling give more than one

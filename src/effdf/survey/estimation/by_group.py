@@ -12,6 +12,7 @@ from threadpoolctl import ThreadpoolController
 from effdf.components import Floats
 from effdf.errors import EffdfError
 from effdf.inference.replication_designs import Codes, Sampling, add_samplings
+from effdf.keywords import named
 from effdf.names import as_names
 from effdf.survey.columns import complete, require
 from effdf.survey.estimation.statistics import (
@@ -25,7 +26,7 @@ from effdf.survey.groups import categories, group_rows, split_rows
 from effdf.survey.question import Question
 from effdf.survey.replicates.interface import SAMPLED_FOR_CERTAIN, Footprint
 from effdf.survey.replicates.separate_samples import SurveyTable, no_record
-from effdf.survey.wording import label_text, listing, named
+from effdf.survey.wording import label_text, listing
 from effdf.survey.working_model import WorkingModel, working_df
 
 ORIGINAL = "Imputation 0 has missing values, so it was taken as the original data and left out."

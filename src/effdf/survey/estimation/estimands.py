@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from effdf.components import Floats, as_finite, as_floats, refuse
 from effdf.errors import EffdfError
 from effdf.inference.replication_designs import Codes
+from effdf.keywords import named
 from effdf.names import Names, as_names
 from effdf.survey.columns import numbers_in, with_true_zeros
 from effdf.survey.estimation import statistics
@@ -19,7 +20,7 @@ from effdf.survey.plausible_values import left_out_note, pooled_note, score_colu
 from effdf.survey.question import Question
 from effdf.survey.replicates.separate_samples import SurveyTable
 from effdf.survey.several_tables import spelling_notes
-from effdf.survey.wording import label_text, listing, named
+from effdf.survey.wording import label_text, listing
 
 
 def _score(

@@ -4,10 +4,10 @@ import numpy as np
 
 from effdf.components import Floats
 from effdf.errors import EffdfError
-from effdf.keywords import option
+from effdf.keywords import named, option
 from effdf.survey.estimation.by_group import Estimand, Findings
 from effdf.survey.question import Question
-from effdf.survey.wording import label_text, listing, named
+from effdf.survey.wording import label_text, listing
 
 LARGEST_FOR_A_SHARE = 0.5  # nothing between 0 and 1 has a larger standard deviation
 

@@ -1,11 +1,10 @@
 """What a survey's result says about its assumptions."""
 
 from effdf.inference.replication_designs import NO_VARIATION
-from effdf.keywords import option
+from effdf.keywords import named, option
 from effdf.survey.estimation.by_group import Estimand, Findings
 from effdf.survey.estimation.linking_error import is_in_shares
 from effdf.survey.question import Question
-from effdf.survey.wording import named
 
 FIRST_PV = "The sampling variance is that of the first plausible value alone."
 SEPARATE = "The groups are separate samples, so their variances were added."

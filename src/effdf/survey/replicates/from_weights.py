@@ -9,10 +9,10 @@ import pandas as pd
 from effdf.components import Floats
 from effdf.errors import EffdfError
 from effdf.inference.replication_designs import Codes, Scheme
+from effdf.keywords import named
 from effdf.survey.groups import blocks
 from effdf.survey.replicates.interface import ONE_UNIT, Footprint
 from effdf.survey.replicates.read_weights import WeightColumns
-from effdf.survey.wording import named
 from effdf.survey.working_model import Linear, Moved, WorkingModel, dense
 
 CACHED = 1024  # records whose replicate weights fit in a processor's cache

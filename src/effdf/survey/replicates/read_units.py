@@ -10,13 +10,13 @@ import pandas as pd
 from effdf.components import Floats, Mask, as_floats, refuse
 from effdf.errors import EffdfError
 from effdf.inference.replication_designs import Codes, as_scale, make_scheme
-from effdf.keywords import option
+from effdf.keywords import named, option
 from effdf.names import as_names
 from effdf.survey.columns import numbers_in, with_true_zeros
 from effdf.survey.options import DesignOptions
 from effdf.survey.replicates.finite_population import sampling_fractions
 from effdf.survey.replicates.from_units import Units
-from effdf.survey.wording import listing, named, together
+from effdf.survey.wording import listing, together
 
 ONE_TWO = "The units are coded 1 and 2: a zone's first replicate doubles unit 2 and drops unit 1."
 LONELY = {
