@@ -11,10 +11,9 @@ import pandas as pd
 
 from effdf.components import Floats
 from effdf.errors import EffdfError
-from effdf.keywords import option
 from effdf.reading import limits
 from effdf.reading.cells import missing_values
-from effdf.reading.cells.labels import LabelColumn, with_value_labels
+from effdf.reading.cells.labels import LabelColumn, point_out_no_value_labels, with_value_labels
 from effdf.reading.cells.numbers import NumberColumns, plain_number
 from effdf.reading.cells.row_filter import Layout, Margin, RowFilter
 from effdf.reading.cells.valid_ranges import Rule
@@ -27,7 +26,7 @@ from effdf.reading.formats.grid import Chunk, Grid, Row, UnreadableRow, Wanted, 
 from effdf.reading.formats.streams import open_stream
 from effdf.reading.header import Header, find_header
 from effdf.reading.row_numbers import RowSet, list_rows
-from effdf.reading.source import Departures, Source, notify
+from effdf.reading.source import Departures, Source
 
 NARROW = 32  # columns; in a wider table, only the first two can say what a row is
 
@@ -200,10 +199,7 @@ class Table:
             if self._source.labels and self.value_labels(name):
                 categories[name] = with_value_labels(categories[name], self.value_labels(name))
         if self._source.labels and not any(map(self.value_labels, groups)):
-            notify(
-                f"The file has no value labels for the groups, so {option('labels', True)} changes "
-                "nothing."
-            )
+            point_out_no_value_labels()
         return categories
 
     def _check_numbers(self, name: str, values: Floats, rows: Any, rule: Rule) -> None:

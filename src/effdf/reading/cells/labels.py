@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from effdf.keywords import option
 from effdf.reading import limits
 from effdf.reading.cells.missing_values import NEVER_A_LABEL, NO_LABEL, TAGGED
 from effdf.reading.cells.numbers import plain_number
@@ -84,6 +85,11 @@ class LabelColumn:
         order = {name: i for i, name in enumerate(names)}
         recoded = np.array([order.get(label, -1) for label in labels])
         return pd.Categorical.from_codes(recoded[np.frombuffer(self._indices, np.intc)], names)
+
+
+def point_out_no_value_labels() -> None:
+    labels = option("labels", True)
+    notify(f"The file has no value labels for the groups, so {labels} changes nothing.")
 
 
 def with_value_labels(column: pd.Categorical, labels: Mapping[str, str]) -> pd.Categorical:

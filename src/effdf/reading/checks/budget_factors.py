@@ -103,6 +103,13 @@ class FactorCheck:
                 return name
         return None
 
+    def _possible_factors(self) -> Iterator[tuple[str, Floats]]:
+        """Yield the other columns that vary, and are neither divisors nor coverage factors."""
+        for name, y in self._others.items():
+            divides = name in self._divisors or bare_key(name) in COVERAGE_NAMES
+            if not divides and np.ptp(y) > 0:
+                yield name, y
+
     def _factor_is_included(self) -> bool:
         """Find uncertainties that follow from other columns with their factor, and not without."""
         x, factor, formulas = self._x, self._factor, list(_formulas(self._others))
@@ -149,9 +156,7 @@ class FactorCheck:
 
     def _point_out_relative(self) -> None:
         """Find a column of relative uncertainties, which a product of inputs needs."""
-        for name, y in self._others.items():
-            if name in self._divisors or bare_key(name) in COVERAGE_NAMES or not np.ptp(y) > 0:
-                continue
+        for name, y in self._possible_factors():
             quotients = (self._column_with(size * self._x / y, name) for size in (1, 100))
             if relative := next(filter(None, quotients), None):
                 notice = (
@@ -166,9 +171,7 @@ class FactorCheck:
 
     def _find_factor(self) -> None:
         """Find a column whose product with the uncertainties is another column."""
-        for name, y in self._others.items():
-            if name in self._divisors or bare_key(name) in COVERAGE_NAMES or not np.ptp(y) > 0:
-                continue
+        for name, y in self._possible_factors():
             if not (product := self._column_with(self._x * y, name)):
                 continue
             self._explained.update((name, product))

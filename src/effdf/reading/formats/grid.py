@@ -39,9 +39,7 @@ class Wanted(NamedTuple):
     margin: list[int]
     skipped: Container[int] = ()  # rows that will be left out, and so may hold anything
     only_text: bool = True  # whether a typed file may leave the margin's numbers out
-    comments: list[int] | None = (
-        None  # takes the rows of comment lines; without it, they are errors
-    )
+    comments: list[int] | None = None  # takes the rows of comments, which are otherwise errors
 
     @property
     def places(self) -> list[int]:

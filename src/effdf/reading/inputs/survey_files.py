@@ -10,9 +10,8 @@ import pandas as pd
 
 from effdf.components import Mask
 from effdf.errors import EffdfError
-from effdf.keywords import option
 from effdf.names import as_names, loose
-from effdf.reading.cells.labels import with_value_labels
+from effdf.reading.cells.labels import point_out_no_value_labels, with_value_labels
 from effdf.reading.inputs.survey_labels import ValueLabels, agreed_labels, conflict
 from effdf.reading.inputs.survey_records import Needs, SurveyFile, read_file
 from effdf.reading.source import Source, notify
@@ -168,10 +167,7 @@ def read_survey(sources: Sequence[Source], needs: Needs) -> Survey:
     first = next(iter(files.values()))
     groups = first.records.select_dtypes("category")
     if by_label and not any(file.value_labels[name] for file in files.values() for name in groups):
-        notify(
-            f"The file has no value labels for the groups, so {option('labels', True)} changes "
-            "nothing."
-        )
+        point_out_no_value_labels()
     records = _joined({path: _as_shown(file, needs, by_label) for path, file in files.items()})
     meets = []
     for condition in needs.conditions:
