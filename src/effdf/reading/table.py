@@ -75,10 +75,14 @@ class Table:
         """Return the labels that an SPSS or Stata file gives to a column's codes."""
         return self._grid.value_labels.get(self._place(name), {})
 
-    def spare(self, name: str) -> list[str]:
-        """Exempt a column from the missing codes that name no column, and return those codes."""
-        self._spared.add(self._place(name))
+    @property
+    def bare_codes(self) -> list[str]:
+        """The missing codes that name no column."""
         return self._codes[None]
+
+    def spare(self, name: str) -> None:
+        """Exempt a column from the `bare_codes`."""
+        self._spared.add(self._place(name))
 
     def read(
         self, numbers: Mapping[str, Rule], labels: Sequence[str] = (), by: Sequence[str] = ()
@@ -114,7 +118,7 @@ class Table:
         return self.names[place] if self._header.identifies(place) else f"column {place + 1}"
 
     def _codes_of(self, place: int) -> list[str]:
-        general = [] if place in self._spared else self._codes[None]
+        general = [] if place in self._spared else self.bare_codes
         return [*general, *self._codes.get(place, [])]
 
     def _margin(self, used: Iterable[int]) -> tuple[dict[int, str], list[str]]:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from effdf.errors import EffdfError
 from effdf.keywords import named, option
-from effdf.names import as_names, loose, split
+from effdf.names import as_names, loose
 from effdf.reading.cells.missing_values import NO_LABEL
 from effdf.reading.cells.valid_ranges import FINITE, NONNEGATIVE, Rule
 from effdf.reading.inputs.survey_labels import ValueLabels
@@ -122,11 +122,10 @@ def _read_columns(
 
 
 def _point_out_bare_codes(
-    source: Source, records: pd.DataFrame, design: DesignOptions, spared: Sequence[str]
+    codes: Sequence[str], records: pd.DataFrame, design: DesignOptions, spared: Sequence[str]
 ) -> None:
     """Say where a code for a missing value that names no column meets the design."""
-    codes = [code for given in source.missing or () if "=" not in given for code in split(given)]
-    for code in codes:
+    for code in filter(None, codes):
         is_code = Condition(code, "", "=", code)
         for name in spared:
             if count := is_code.holds(records[name]).sum():
@@ -164,5 +163,5 @@ def read_file(source: Source, needs: Needs, made: Sequence[str] = ()) -> SurveyF
             table.spare(name)
         records = _read_columns(table, needs._replace(design=design), numbers, made)
         value_labels = {name: table.value_labels(name) for name in records}
-    _point_out_bare_codes(source, records, design, spared)
+    _point_out_bare_codes(table.bare_codes, records, design, spared)
     return SurveyFile(records, design, scores, value_labels, table.read_as)
