@@ -8,7 +8,7 @@ from effdf.estimators import METHODS
 from effdf.study.audit.claims.claim import Claim, count
 from effdf.study.paper.comparison import GRIDS, PAPER_METHODS
 from effdf.study.paper.plan import TABLE_K, TABLE_NU
-from effdf.study.weighted.accuracy import of_method
+from effdf.study.weighted.accuracy import of_method, x2
 
 FEW_DF = 5
 PAPERS_BOUND = 100  # the largest in Table 1
@@ -23,7 +23,8 @@ def _bias(comparison: xr.Dataset, method: str) -> xr.DataArray:
 def table_x2(comparison: xr.Dataset, method: str, grid: str = "tables") -> float:
     """The exact X² of a method with equal components, on one of the paper's grids."""
     Ks, nus = GRIDS[grid]
-    return float((_bias(comparison, method).sel(K=list(Ks), nu=list(nus)) ** 2).sum())
+    mean_df = of_method(comparison["exact_df"], method).sel(K=list(Ks), nu=list(nus))
+    return float(x2(mean_df, mean_df["K"] * mean_df["nu"]))
 
 
 def satterthwaite_low(comparison: xr.Dataset) -> Claim:
