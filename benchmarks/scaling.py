@@ -20,9 +20,9 @@ from effdf.pipeline.settings import Settings, parse_settings
 from effdf.pipeline.simulation_rule import CLUSTER_THREADS, time_limit
 from effdf.pipeline.tasks.backlog import Backlog, Batch, Skip, Task
 from effdf.pipeline.tasks.cluster import BATCHES_PER_THREAD, SPARE_BATCHES, run_tasks
+from effdf.study.costs import DRAWS_PER_SECOND
 from effdf.study.coverage.scenarios import simulate_coverage
 from effdf.study.paper.moments import simulate_moments
-from effdf.study.paper.plan import DRAWS_PER_SECOND
 from effdf.study.simulation import Condition, Simulation
 from effdf.study.totals import Span
 from effdf.study.weighted.means import simulate_weighted

@@ -61,6 +61,18 @@ def test_imports_point_one_way():
     assert against == []
 
 
+def test_no_study_imports_another():
+    """The audit stands above the studies, and what they share stands below them."""
+    folders = {path.parent.name for path in PACKAGE.glob("study/*/__init__.py")} - {"common"}
+    against = []
+    for path in PACKAGE.glob("study/**/*.py"):
+        reached = {name.split(".")[2] for name in imports(path) if name.startswith("effdf.study.")}
+        own = path.relative_to(PACKAGE / "study").parts[0]
+        if own != "audit":
+            against += [f"{path} imports {name}" for name in reached & (folders - {own})]
+    assert against == []
+
+
 def test_each_framework_stays_in_its_modules():
     for path in MODULES:
         for library in HOMES.keys() & {name.split(".")[0] for name in imports(path)}:

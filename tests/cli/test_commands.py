@@ -9,7 +9,7 @@ from scipy import stats
 
 from effdf import effective_df
 from effdf.inference.advice import TOO_SHORT
-from effdf.study.coverage.examples import SLEEP
+from effdf.study.paper.examples import SLEEP
 
 WELCH = "welch --value y --group g"
 SLEEP_CSV = "g,y\n" + "".join(f"{g},{y}\n" for g, sample in enumerate(SLEEP) for y in sample)

@@ -10,7 +10,7 @@ from scipy import linalg
 
 from effdf import survey_mean, survey_regression, survey_share
 from effdf.keywords import as_flags
-from effdf.study.coverage.examples import VALUES, synthetic_survey
+from effdf.study.paper.examples import VALUES, synthetic_survey
 
 RNG = np.random.default_rng(0)
 DATA = synthetic_survey(0, zones=7, class_size=6)

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from effdf import EffdfError, Summary, UndefinedWarning, welch_test
-from effdf.study.coverage.examples import SLEEP
+from effdf.study.paper.examples import SLEEP
 
 samples = st.lists(st.integers(-1000, 1000), min_size=2, max_size=12, unique=True)
 alternatives = st.sampled_from(["two-sided", "less", "greater"])

@@ -4,7 +4,7 @@ import pytest
 import xarray as xr
 
 from effdf.pipeline.verify.agreement import agreement
-from effdf.study.audit.checks import batch_limit
+from effdf.study.common.checks import batch_limit
 from effdf.study.coverage.scenarios import simulate_coverage
 from effdf.study.paper import density
 from effdf.study.paper.comparison import comparison

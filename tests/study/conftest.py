@@ -1,6 +1,6 @@
 import pytest
 
-from effdf.study.audit.checks import checked_weighted
+from effdf.study.weighted.checks import checked_weighted
 from effdf.study.weighted.means import simulate_weighted
 from effdf.study.weighted.quadrature import exact_weighted
 

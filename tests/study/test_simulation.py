@@ -14,9 +14,9 @@ from effdf.pipeline.tasks.backlog import TASK_SECONDS, Backlog
 from effdf.study import cubes
 from effdf.study.calibration.fit import simulate_calibration
 from effdf.study.calibration.raw import simulate_raw_data
-from effdf.study.coverage.grid import simulate_grid
 from effdf.study.coverage.scenarios import simulate_coverage
 from effdf.study.paper.moments import simulate_moments
+from effdf.study.paper.own_grid import simulate_grid
 from effdf.study.simulation import Condition, OneStream, Simulation, shard_cube
 from effdf.study.streams import block_sizes, stream
 from effdf.study.totals import RUN_REPLICATES, Span

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from scipy import linalg
 
 from effdf import EffdfError, UndefinedWarning, brr, effective_df, jackknife, pool, survey_mean
-from effdf.study.coverage.examples import VALUES, synthetic_survey
+from effdf.study.paper.examples import VALUES, synthetic_survey
 
 ZONES = {"weight": "weight", "zone": "zone", "unit": "unit"}
 SIGNS = linalg.hadamard(16)[:, 1:13]

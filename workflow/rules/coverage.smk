@@ -48,7 +48,7 @@ rule coverage:
         ENVIRONMENT
     params:
         job=declare_job(
-            "coverage", "study.audit.checks:checked_coverage", key_includes=[COVERAGE.folder]
+            "coverage", "study.coverage.checks:checked_coverage", key_includes=[COVERAGE.folder]
         ),
     shell:
         "{params.job} &> {log:q}"

@@ -8,7 +8,7 @@ OWN_COVERAGE = declare_simulation(
 )
 OWN_GRID = declare_simulation(
     "simulate_own_grid",
-    "study.coverage.grid:simulate_grid",
+    "study.paper.own_grid:simulate_grid",
     SETTINGS.sampling | ESTIMATORS,
     draws=10_000 * SETTINGS.replicates,  # 2,000 components, and the methods
 )

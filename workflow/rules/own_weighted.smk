@@ -5,7 +5,8 @@ OWN_WEIGHTED = declare_simulation(
     "study.weighted.own:simulate_own_weighted",
     SETTINGS.weighted | ESTIMATORS,
     draws=SETTINGS.replicates
-    * draws_per_replicate(SETTINGS.weight_ratios, len(SETTINGS.estimators)),
+    * 8
+    * costs.weighted_designs(len(SETTINGS.weight_ratios), len(SETTINGS.estimators)),
 )
 
 

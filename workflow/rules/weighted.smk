@@ -1,12 +1,12 @@
 # The weighted study: the paper's estimators under unequal weights, which it does not simulate.
 
-from effdf.study.weighted.work import draws_per_replicate
+from effdf.study import costs
 
 WEIGHTED = declare_simulation(
     "simulate_weighted",
     "study.weighted.means:simulate_weighted",
     SETTINGS.weighted,
-    draws=SETTINGS.replicates * draws_per_replicate(SETTINGS.weight_ratios),
+    draws=SETTINGS.replicates * 8 * costs.weighted_designs(len(SETTINGS.weight_ratios)),
 )
 
 
@@ -71,7 +71,7 @@ rule weighted:
         ENVIRONMENT
     params:
         job=declare_job(
-            "weighted", "study.audit.checks:checked_weighted", key_includes=[WEIGHTED.folder]
+            "weighted", "study.weighted.checks:checked_weighted", key_includes=[WEIGHTED.folder]
         ),
     shell:
         "{params.job} &> {log:q}"

@@ -23,7 +23,7 @@ from effdf.pipeline.job import Job
 from effdf.pipeline.receipts import Ledger
 from effdf.pipeline.settings import Settings
 from effdf.pipeline.simulation_rule import Division, SimulationRule, divide
-from effdf.study.paper.plan import DRAWS_PER_SECOND
+from effdf.study.costs import DRAWS_PER_SECOND
 
 STARTED = SCRATCH / "started"
 FORCED = SCRATCH / "forced.json"

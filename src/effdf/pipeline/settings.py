@@ -16,7 +16,9 @@ from pydantic import (
 )
 
 from effdf.errors import EffdfError
-from effdf.study.paper.plan import Plan, scenario_draws, scenario_replicates
+from effdf.study import costs
+from effdf.study.coverage.scenarios import scenario_replicates
+from effdf.study.paper.plan import Plan
 from effdf.study.totals import run_count
 
 MAX_DRAWS = 10**14  # about 800 times the paper's literal design
@@ -245,7 +247,7 @@ class Settings(_Strict):
     def coverage_work(self) -> int:
         """The coverage study takes about as long as drawing this many variates."""
         sizes = [sum(scenario._columns()["repeats"]) for scenario in self.scenarios.values()]
-        return sum(scenario_draws(K) * scenario_replicates(K, self.replicates) for K in sizes)
+        return sum(costs.every_method(K) * scenario_replicates(K, self.replicates) for K in sizes)
 
 
 def parse_settings(config: Mapping[str, Any]) -> Settings:

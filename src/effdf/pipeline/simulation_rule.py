@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from effdf.pipeline import snakemake_internals as internals
 from effdf.pipeline import stores
 from effdf.pipeline.job import Job
-from effdf.study.paper.plan import DRAWS_PER_SECOND
+from effdf.study.costs import DRAWS_PER_SECOND
 
 if TYPE_CHECKING:
     from effdf.pipeline.outline import Outline

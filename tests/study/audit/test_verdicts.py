@@ -3,10 +3,11 @@ import pytest
 
 from effdf.study.audit.paper_error import CONSTANTS, optimum_errors, x2_error
 from effdf.study.audit.verdicts import UNEXPLAINED, judge, numbers
+from effdf.study.common.grid import WIDE_K, WIDE_NU
 from effdf.study.paper.comparison import VARIANTS, comparison
 from effdf.study.paper.density import density
 from effdf.study.paper.discrepancy import discrepancy
-from effdf.study.paper.plan import WIDE_K, WIDE_NU, Plan, axes
+from effdf.study.paper.plan import Plan, axes
 from effdf.study.paper.quadrature import exact_grid
 
 BOUNDS = [(5, 5), (7, 3)]

@@ -4,7 +4,6 @@ from scipy import stats
 
 from effdf.render.calibration.tables import raw_data_table
 from effdf.render.table import to_markdown
-from effdf.study.audit.checks import check_exact_coverage
 from effdf.study.calibration.raw import (
     SCHOOL_SHARE,
     STUDENTS,
@@ -13,6 +12,7 @@ from effdf.study.calibration.raw import (
     Welch,
     simulate_raw_data,
 )
+from effdf.study.common.checks import check_exact_coverage
 
 # In %, from 100,000 data sets of another implementation.
 KNOWN = {

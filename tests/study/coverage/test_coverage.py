@@ -5,7 +5,8 @@ from scipy import stats
 
 from effdf import estimators, pool, welch_test
 from effdf.estimators import Method
-from effdf.study.audit.checks import COVERAGE_ERROR, check_coverage, check_exact_coverage
+from effdf.study.common.checks import COVERAGE_ERROR, check_exact_coverage
+from effdf.study.coverage.checks import check_coverage
 from effdf.study.coverage.scenarios import simulate_coverage
 
 CORRECTED = estimators.METHODS["corrected"]

@@ -5,7 +5,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from effdf import effective_df
 from effdf.estimators import METHODS, with_constant
 from effdf.exact import equal_moments
-from effdf.study.paper.kernel import BLOCK, batch_sizes, block_sums, moments_from, ratios
+from effdf.study.common.batches import batch_sizes
+from effdf.study.paper.kernel import BLOCK, block_sums, moments_from, ratios
 from effdf.study.paper.plan import Row
 from effdf.study.simulation import Block
 from effdf.study.streams import block_sizes, stream
@@ -15,7 +16,7 @@ KS = (2, 3, 7, 20)
 
 def simulate(row, seed, replicates):
     blocks = [Block(*block) for block in enumerate(block_sizes(replicates, BLOCK))]
-    return moments_from(sum(block_sums(row, seed, blocks)), row, batch_sizes(replicates))
+    return moments_from(sum(block_sums(row, seed, blocks)), row, batch_sizes(replicates, BLOCK))
 
 
 @pytest.mark.parametrize("nu", [1, 2, 9])
@@ -45,7 +46,7 @@ def test_the_control_variate_is_unbiased_and_cuts_the_variance():
     mean, variance = equal_moments([2, 100], 100)
     assert (abs(result.mean - mean) < 4 * result.sd / np.sqrt(replicates)).all()
     assert variance[1] / result.sd[1] ** 2 > 10_000
-    assert batch_sizes(replicates).sum() == replicates
+    assert batch_sizes(replicates, BLOCK).sum() == replicates
 
 
 @pytest.mark.parametrize("C", [None, 2.5])

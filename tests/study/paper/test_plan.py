@@ -5,8 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from effdf.study.common.grid import WIDE_K, WIDE_NU
 from effdf.study.paper.moments import simulate_moments
-from effdf.study.paper.plan import WIDE_K, WIDE_NU, Plan
+from effdf.study.paper.plan import Plan
 
 
 @given(st.integers(2, 170), st.integers(1, 20), st.sampled_from([(), (2.0, 2.5)]))

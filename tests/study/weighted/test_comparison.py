@@ -6,7 +6,7 @@ from effdf import EffdfError, expected_df
 from effdf.render.table import to_markdown
 from effdf.render.weighted.figure import weighted_figure
 from effdf.render.weighted.table import weighted_table
-from effdf.study.paper.plan import TABLE_K, TABLE_NU
+from effdf.study.common.grid import TABLE_K, TABLE_NU
 from effdf.study.weighted.accuracy import with_plain_mean
 from effdf.study.weighted.comparison import compare_weighted
 from effdf.study.weighted.own import on_the_same_draws, simulate_own_weighted

@@ -9,10 +9,10 @@ from numpy.testing import assert_allclose
 
 from effdf import combine_variances, effective_df, expected_df
 from effdf.pipeline.verify.agreement import agreement
-from effdf.study.audit.checks import check_weighted
-from effdf.study.paper.plan import TABLE_K, TABLE_NU
+from effdf.study.common.grid import TABLE_K, TABLE_NU
 from effdf.study.paper.quadrature import exact_grid
 from effdf.study.simulation import shard_cube
+from effdf.study.weighted.checks import check_weighted
 from effdf.study.weighted.designs import DESIGN, GRID
 from effdf.study.weighted.kernel import variances
 from effdf.study.weighted.means import simulate_weighted

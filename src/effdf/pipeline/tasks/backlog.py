@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from effdf.study.paper.plan import DRAWS_PER_SECOND
+from effdf.study.costs import DRAWS_PER_SECOND
 from effdf.study.simulation import Condition, Simulation, Sums
 from effdf.study.totals import Span, Totals
 

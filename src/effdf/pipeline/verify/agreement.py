@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from effdf.study.audit.checks import ALPHA, batch_limit, position_of_largest, replicate_sd
-from effdf.study.paper.kernel import BATCHES
+from effdf.study.common.batches import BATCHES
+from effdf.study.common.checks import ALPHA, batch_limit, position_of_largest
+from effdf.study.paper.checks import replicate_sd
 
 ROUNDING = 1e-6  # relative; minimisation turns an error in the last digit into one of 1e-7
 NEGLIGIBLE = 1e-12  # absolute; for values that are zero but for rounding

@@ -9,7 +9,7 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from effdf.render.style import BLUE, COLOURS, GREEN, ORANGE, Drawing, new_figure
-from effdf.study.coverage.tally import with_own
+from effdf.study.coverage.own import with_own
 
 # The three methods that the manual advises on stand out.
 LEADING: dict[str, dict[str, Any]] = {

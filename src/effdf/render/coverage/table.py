@@ -3,7 +3,7 @@
 import xarray as xr
 
 from effdf.render.table import Cells, ResultTable, number
-from effdf.study.coverage.tally import with_own
+from effdf.study.coverage.own import with_own
 
 
 def coverage_table(coverage: xr.Dataset, own: xr.Dataset | None = None) -> ResultTable:

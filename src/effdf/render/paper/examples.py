@@ -1,7 +1,7 @@
 """The table of the worked examples."""
 
 from effdf.render.table import Cells, ResultTable, number
-from effdf.study.coverage.examples import examples
+from effdf.study.paper.examples import examples
 
 EXAMPLES = {
     "jackknife": "Jackknife, synthetic survey",

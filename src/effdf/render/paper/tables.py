@@ -8,8 +8,8 @@ import xarray as xr
 from effdf.estimators import METHODS
 from effdf.render.table import MISSING, Cells, ResultTable, number, with_error
 from effdf.study.audit import published
-from effdf.study.paper.comparison import PAPER_METHODS, VARIANTS
-from effdf.study.paper.plan import TABLE_K, TABLE_NU
+from effdf.study.common.grid import PAPER_METHODS, TABLE_K, TABLE_NU
+from effdf.study.paper.comparison import VARIANTS
 
 Bounds = Sequence[Sequence[int]]
 

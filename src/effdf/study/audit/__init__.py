@@ -1,3 +1,3 @@
-"""The published numbers and our simulations, each held against the exact values."""
+"""The published numbers and claims, held against the results of the studies."""
 
 LIMIT = 4  # standard deviations; a sound paper then keeps all its numbers 98 times in 100

@@ -11,8 +11,8 @@ from numpy.polynomial.polynomial import polyder, polyval
 
 from effdf.estimators import Method, with_constant
 from effdf.study.audit.published import REPLICATES
+from effdf.study.common.criterion import cell_weights, term_variances, terms
 from effdf.study.paper import polynomial
-from effdf.study.paper.criterion import cell_weights, terms
 
 # The paper gives the range of C, but not how many values it tried.
 CONSTANTS = np.linspace(2.0, 3.2, 25)
@@ -28,8 +28,8 @@ def _x2_moments(method: Method, exact: xr.Dataset) -> tuple[Any, Any, Any]:
     K, nu = exact["K"].values[:, None], exact["nu"].values
     mean_df = method.for_equal_components(exact["mean"].values, K, nu)
     variance = method.for_equal_components(exact["sd"].values, K, nu) ** 2 / REPLICATES
-    signal, noise = terms(mean_df, K, nu, "relative"), variance * cell_weights(K, nu, "relative")
-    return signal.sum(), noise.sum(), (4 * signal * noise + 2 * noise**2).sum()
+    signal, noise = terms(mean_df, K * nu), variance * cell_weights(K * nu)
+    return signal.sum(), noise.sum(), term_variances(signal, noise).sum()
 
 
 def x2_error(method: Method, exact: xr.Dataset) -> Error:

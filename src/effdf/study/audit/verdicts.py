@@ -9,10 +9,11 @@ import pandas as pd
 import xarray as xr
 
 from effdf.study.audit import LIMIT, published
-from effdf.study.audit.checks import check_density, check_moments
 from effdf.study.audit.paper_error import Error, optimum_errors, x2_error
 from effdf.study.audit.published import item
-from effdf.study.paper.comparison import GRIDS, PAPER_METHODS, VARIANTS
+from effdf.study.common.grid import PAPER_METHODS
+from effdf.study.paper.checks import check_density, check_moments
+from effdf.study.paper.comparison import GRIDS, VARIANTS
 
 UNEXPLAINED = "No known reason."
 

@@ -9,9 +9,10 @@ from scipy.special import gammaincinv
 
 from effdf.components import Components, Floats
 from effdf.estimators import METHODS, Method, find_method
+from effdf.study import costs
 from effdf.study.calibration.designs import SHARES, Composition
-from effdf.study.coverage.intervals import LEVEL, coverage_given_ratios, pair_coverage
-from effdf.study.paper.kernel import BATCHES
+from effdf.study.common.batches import BATCHES
+from effdf.study.common.intervals import LEVEL, coverage_given_ratios, pair_coverage
 from effdf.study.simulation import Block, Condition, OneStream, Sums
 from effdf.study.streams import stream
 
@@ -20,7 +21,6 @@ LEVELS = (0.90, LEVEL, 0.99)
 CANDIDATES = (0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 2.5, 3.0, 4.0)
 LEAST_BATCH = 40
 BLOCK_VARIATES = 500_000
-PAIR_DRAWS = 1_000_000  # a pair's integrals take about as long as drawing this many variates
 
 
 class Coverage(NamedTuple):
@@ -70,13 +70,13 @@ def _exact(pair: Composition, _: Iterable[Block]) -> Iterator[Sums]:
 def condition(design: Composition, seed: int, replicates: int) -> Condition:
     """A pair's coverage is exact, so it counts as one replicate. Any other design is simulated."""
     if not design.shares:
-        return Condition(partial(_exact, design), replicates=1, block=1, draws=PAIR_DRAWS)
+        return Condition(partial(_exact, design), replicates=1, block=1, draws=costs.exact_pair())
     rng, dfs = stream(seed, "calibration", design.dfs, design.shares), np.array(design.dfs, float)
     return Condition(
         partial(_simulated, design),
         replicates=max(-(-replicates // BATCHES), LEAST_BATCH),
         block=BLOCK_VARIATES // (BATCHES * len(dfs)),
-        draws=BATCHES * (8 * len(_methods(design)) + 3 * len(dfs)),
+        draws=BATCHES * costs.calibration_design(len(dfs), len(_methods(design))),
         one_stream=OneStream(rng, partial(_variates, dfs)),
     )
 

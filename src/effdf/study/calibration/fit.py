@@ -19,9 +19,9 @@ from effdf.study.calibration.evaluation import (
     averaged,
     condition,
 )
-from effdf.study.coverage.intervals import LEVEL
+from effdf.study.common.batches import BATCHES
+from effdf.study.common.intervals import LEVEL
 from effdf.study.labels import labelled
-from effdf.study.paper.kernel import BATCHES
 from effdf.study.simulation import Simulation, Sums
 from effdf.study.streams import stream
 

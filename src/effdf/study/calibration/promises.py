@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from effdf.study.audit.checks import batch_limit, check_exact_coverage, evidence
 from effdf.study.calibration.designs import KINDS
-from effdf.study.coverage.intervals import LEVEL
+from effdf.study.common.checks import batch_limit, check_exact_coverage, evidence
+from effdf.study.common.intervals import LEVEL
 
 MARGIN = 0.005  # by which the library's constant may fall behind the fitted one
 

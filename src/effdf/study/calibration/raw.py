@@ -17,8 +17,9 @@ from effdf.estimators import METHODS
 from effdf.inference.imputations import CLASSICAL, pool
 from effdf.inference.result import Result
 from effdf.inference.welch import welch_test
-from effdf.study.coverage.intervals import LEVEL, pair_coverage
-from effdf.study.coverage.tally import Results, laid_out, summary, tally
+from effdf.study import costs
+from effdf.study.common.intervals import LEVEL, pair_coverage
+from effdf.study.common.tally import Results, laid_out, summary, tally
 from effdf.study.labels import labelled
 from effdf.study.simulation import Block, Condition, OneStream, Simulation, Sums
 from effdf.study.streams import stream
@@ -32,7 +33,6 @@ Analysis = Callable[..., Result]  # of a block of data sets; takes `method`
 
 COMPARED = ("satterthwaite", "matched", "corrected", "calibrated")
 BLOCK_VALUES = 400_000
-SURVEY_DRAWS = 20_000  # analysing one survey takes about as long as drawing this many variates
 STUDENTS = 4  # sampled in each school
 SCHOOL_SHARE = 0.2  # of the variance of scores
 DESCRIPTIONS = {
@@ -198,7 +198,7 @@ def simulate_raw_data(
             partial(_block_sums, case),
             _data_sets(case, replicates),
             block=BLOCK_VALUES // case.values,
-            draws=SURVEY_DRAWS if isinstance(case, SchoolSurvey) else 100 + case.values,
+            draws=costs.raw_data(case.values, isinstance(case, SchoolSurvey)),
             one_stream=OneStream(stream(seed, "raw data", case.name), case.draw),
         )
         for case in chosen

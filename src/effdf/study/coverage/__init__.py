@@ -1,1 +1,1 @@
-"""The estimators in use: how often their intervals cover, and the worked examples."""
+"""The estimators in use: how often their intervals cover."""

@@ -11,10 +11,10 @@ from effdf.components import Components, Floats
 from effdf.estimators import METHODS, Method
 from effdf.exact import expected_ratio
 from effdf.inference.advice import is_lopsided, note_on_short_interval
-from effdf.study.coverage.intervals import LEAST_DF, Draws, critical_value, pair_coverage
-from effdf.study.coverage.tally import Results, laid_out, summary, tally
+from effdf.study import costs
+from effdf.study.common.intervals import LEAST_DF, Draws, critical_value, pair_coverage
+from effdf.study.common.tally import Results, laid_out, summary, tally
 from effdf.study.labels import labelled
-from effdf.study.paper.plan import scenario_draws, scenario_replicates
 from effdf.study.simulation import Block, Condition, OneStream, Simulation, Sums
 from effdf.study.streams import stream
 from effdf.two_components import expected_for_pair
@@ -43,6 +43,11 @@ DESCRIPTIONS = {
     "switched_coverage_mcse": "its Monte Carlo standard error",
     "exact_coverage": "exact coverage, if there are two components",
 }
+
+
+def scenario_replicates(K: int, replicates: int) -> int:
+    """Give a scenario of K components enough samples for an error of coverage under 0.002."""
+    return max(replicates, 10_000, 100_000 // K)
 
 
 def _components(scenario: Scenario) -> Components:
@@ -154,7 +159,7 @@ def simulate_coverage(
             partial(sums, scenario),
             scenario_replicates(K, replicates),
             block=BLOCK_VARIATES // K,
-            draws=scenario_draws(K),
+            draws=costs.every_method(K),
             one_stream=OneStream(rng, partial(_variates, given.dfs)),
         )
 

@@ -7,12 +7,11 @@ import numpy as np
 import xarray as xr
 
 from effdf.estimators import METHODS
+from effdf.study.common.batches import jackknife_error, leave_one_out
+from effdf.study.common.criterion import terms
+from effdf.study.common.grid import PAPER_METHODS, TABLE_K, TABLE_NU, WIDE_K, WIDE_NU
 from effdf.study.labels import labelled
-from effdf.study.paper.batches import leave_one_out, standard_error
-from effdf.study.paper.criterion import terms
-from effdf.study.paper.plan import TABLE_K, TABLE_NU, WIDE_K, WIDE_NU
 
-PAPER_METHODS = ("satterthwaite", "vd2025", "matched", "optimal")  # Tables 2 to 5, in order
 # Table 6 has C = 2.25 where Table 4 has C = 2.24, so both are evaluated.
 VARIANTS = {
     **{name: METHODS[name] for name in PAPER_METHODS[:3]},
@@ -48,9 +47,7 @@ def comparison(moments: xr.Dataset, exact: xr.Dataset) -> xr.Dataset:
         return ("method", "K", "nu"), np.array(values)
 
     def x2(R: Any) -> Any:
-        parts = [
-            terms(m.for_equal_components(R, K, nu), K, nu, "relative") for m in VARIANTS.values()
-        ]
+        parts = [terms(m.for_equal_components(R, K, nu), K * nu) for m in VARIANTS.values()]
         return [[part[mask].sum() for mask in masks] for part in parts]
 
     simulated = np.array([x2(mean) for mean in leave_one_out(moments)])
@@ -61,7 +58,7 @@ def comparison(moments: xr.Dataset, exact: xr.Dataset) -> xr.Dataset:
             "exact_df": scaled(exact["mean"]),
             "exact_sd": scaled(exact["sd"]),
             "x2": (("variant", "grid"), simulated[0]),
-            "x2_mcse": (("variant", "grid"), standard_error(simulated)),
+            "x2_mcse": (("variant", "grid"), jackknife_error(simulated)),
             "x2_exact": (("variant", "grid"), x2(exact["mean"].values)),
         },
         {"method": list(PAPER_METHODS), **grid, "variant": list(VARIANTS), "grid": list(GRIDS)},

@@ -5,6 +5,7 @@ import xarray as xr
 
 from effdf.components import Floats
 from effdf.exact import equal_moments
+from effdf.study.common.means import error_of_mean
 from effdf.study.labels import labelled
 from effdf.study.paper.kernel import BLOCK, ratios
 from effdf.study.streams import block_sizes, stream
@@ -42,7 +43,7 @@ def density(seed: int) -> xr.Dataset:
             "density": ("R", counts * BINS / DRAWS),
             "exact_density": ("r", closed_form(r)),
             "mean": ((), total / DRAWS),
-            "mcse": ((), np.sqrt((squares / DRAWS - (total / DRAWS) ** 2) / (DRAWS - 1))),
+            "mcse": ((), error_of_mean(total / DRAWS, squares / DRAWS, DRAWS)),
             "exact_mean": ((), exact_mean),
             "exact_sd": ((), np.sqrt(exact_variance)),
             "draws": ((), DRAWS),

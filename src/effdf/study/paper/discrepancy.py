@@ -6,11 +6,12 @@ import numpy as np
 import xarray as xr
 from numpy.polynomial.polynomial import polyval
 
+from effdf.study.common.batches import jackknife_error, leave_one_out
+from effdf.study.common.criterion import CRITERIA
 from effdf.study.labels import labelled
 from effdf.study.paper import polynomial
-from effdf.study.paper.batches import leave_one_out, standard_error
-from effdf.study.paper.criterion import CRITERIA, x2_surface
 from effdf.study.paper.quadrature import OPTIMUM, exact_optimum
+from effdf.study.paper.surface import x2_surface
 
 DESCRIPTIONS = {
     "x2": "X² from the simulated means",
@@ -50,7 +51,7 @@ def discrepancy(
     fitted = polyval(x, coefficients)
     # Errors at the chosen degree would leave out the choice, and be far too small.
     flexible = polynomial.least_squares(x, x2, polynomial.highest_degree(len(C)))
-    where_error, least_error = map(standard_error, polynomial.minimum(flexible))
+    where_error, least_error = map(jackknife_error, polynomial.minimum(flexible))
     optima = np.array(
         [
             [[exact_optimum(truth[: K - 1, :nu], criterion) for nu in nu_max] for K in K_max]
@@ -65,7 +66,7 @@ def discrepancy(
     }
     variables = {
         "x2": x2[0],
-        "x2_mcse": standard_error(x2),
+        "x2_mcse": jackknife_error(x2),
         "x2_exact": x2_surface(truth, C, K_max, nu_max),
         "x2_fit": fitted,
         "degree": degree,

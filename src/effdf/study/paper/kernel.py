@@ -3,19 +3,18 @@
 Nothing here calls BLAS, whose sums depend on the processor and on the number of threads.
 """
 
-from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from effdf.study.common.batches import BATCHES, batch_edges
 from effdf.study.paper.plan import Row
 from effdf.study.simulation import Block, Sums
-from effdf.study.streams import block_sizes, stream
+from effdf.study.streams import stream
 
 BLOCK = 10_000  # replicates at a time: four vectors of this length stay in the L2 cache
-BATCHES = 25  # independent groups of replicates, for the errors of X² and C_opt
 
 
 class Moments(NamedTuple):
@@ -47,21 +46,11 @@ def ratios(
         yield np.divide(np.square(total, out=x), squares, out=x)
 
 
-def _batch_edges(size: int) -> NDArray[np.int64]:
-    """Each block gives an equal part of its replicates to every batch."""
-    return np.arange(BATCHES + 1) * size // BATCHES
-
-
-def batch_sizes(replicates: int) -> NDArray[np.int64]:
-    blocks = Counter(block_sizes(replicates, BLOCK))
-    return np.asarray(sum(count * np.diff(_batch_edges(size)) for size, count in blocks.items()))
-
-
 def _sums(row: Row, seed: int, block: Block) -> Sums:
     """Sum over one set of draws: with the control variate if shared, and plainly if not."""
     r = harmonic_mean(np.array(row.Ks), row.nu)
     subject = ("shared", row.nu) if row.C is None else ("independent", *row)
-    rng, starts = stream(seed, *subject, block.number), _batch_edges(block.size)[:-1]
+    rng, starts = stream(seed, *subject, block.number), batch_edges(block.size)[:-1]
     sums, excess = np.empty((len(r), BATCHES + 1)), np.empty(block.size)
     for i, R in enumerate(ratios(rng, row.nu, row.Ks, block.size)):
         np.subtract(R, r[i], out=excess)

@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from effdf.study.common.batches import BATCHES, batch_sizes
 from effdf.study.labels import labelled
-from effdf.study.paper.kernel import BATCHES, BLOCK, batch_sizes, block_sums, moments_from
+from effdf.study.paper.kernel import BLOCK, block_sums, moments_from
 from effdf.study.paper.plan import Plan, Row
 from effdf.study.simulation import Condition, Simulation, Sums
 
@@ -27,7 +28,7 @@ def _cube(grid: Plan, totals: Sequence[Sums]) -> xr.Dataset:
     """Lay the cells out over (K, ν), and over C as well if the draws are independent."""
     axes: dict[str, list[Any]] = {"C": list(grid.fresh_for)} if grid.fresh_for else {}
     axes |= {"K": grid.Ks, "nu": grid.nus}
-    shape, sizes = tuple(map(len, axes.values())), batch_sizes(grid.replicates)
+    shape, sizes = tuple(map(len, axes.values())), batch_sizes(grid.replicates, BLOCK)
     mean, sd = np.full((2, *shape), np.nan)
     batch_mean = np.full((*shape, BATCHES), np.nan)
     for row, total in zip(grid.rows(), totals, strict=True):

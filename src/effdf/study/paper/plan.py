@@ -3,29 +3,15 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-# The grid of Tables 2 to 5, and the larger one that fits Table 6.
-TABLE_K = (2, 4, 6, 8, 10, 20, 40, 160)
-TABLE_NU = (1, 3, 5, 7, 9, 15, 30, 80)
-WIDE_NU = (*range(1, 11), 15, 20, 30, 40, 80, 160)
-WIDE_K = WIDE_NU[1:]
+from effdf.study.common.grid import WIDE_K, WIDE_NU
+from effdf.study.costs import DRAWS_PER_SECOND
 
 ROW_COMPONENTS = 2000  # an independent row takes cells until their K add up to this
-DRAWS_PER_SECOND = 20_000_000  # one core, on the slow side; used for estimates only
 
 
 def axes(K_max: int, nu_max: int) -> tuple[list[int], list[int]]:
     """List every K and every ν that the study needs."""
     return sorted({*range(2, K_max + 1), *WIDE_K}), sorted({*range(1, nu_max + 1), *WIDE_NU})
-
-
-def scenario_replicates(K: int, replicates: int) -> int:
-    """Give a scenario of K components enough samples for an error of coverage under 0.002."""
-    return max(replicates, 10_000, 100_000 // K)
-
-
-def scenario_draws(K: int) -> int:
-    """One sample of a scenario, with every method, takes about as long as this many variates."""
-    return 25 + 3 * K
 
 
 class Row(NamedTuple):

@@ -9,9 +9,10 @@ from scipy.optimize import minimize_scalar
 from effdf.components import Floats
 from effdf.estimators import with_constant
 from effdf.exact import equal_moments
+from effdf.study.common.criterion import CRITERIA, terms
 from effdf.study.labels import labelled
-from effdf.study.paper.criterion import CRITERIA, rectangle, terms
 from effdf.study.paper.plan import axes
+from effdf.study.paper.surface import rectangle
 
 LADDER = (2, 3, 4, 5, 7, 10, 15, *range(20, 101, 10), 150, 200, 300, 500, 700, 1000, 2000)
 OPTIMUM = {
@@ -38,7 +39,7 @@ def exact_optimum(mean_R: Floats, criterion: str) -> tuple[float, float]:
 
     def x2(C: float) -> float:
         mean_df = with_constant(C).for_equal_components(mean_R, K, nu)
-        return float(terms(mean_df, K, nu, criterion).sum())
+        return float(terms(mean_df, K * nu, criterion).sum())
 
     best = minimize_scalar(x2, bounds=(0, 10), method="bounded", options={"xatol": 1e-8})
     return float(best.x), float(best.fun)

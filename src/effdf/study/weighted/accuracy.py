@@ -3,6 +3,7 @@
 import xarray as xr
 
 from effdf.estimators import METHODS
+from effdf.study.common.criterion import terms
 from effdf.study.weighted.designs import GRID, factors, over_cells, true_components
 
 FAR_OFF = 0.25  # 4 df taken for 5 shorten a 95% interval by 7%
@@ -18,7 +19,8 @@ def relative_bias(weighted: xr.Dataset) -> xr.DataArray:
 
 def x2(mean_df: xr.DataArray, true_df: xr.DataArray) -> xr.DataArray:
     """X² of each design under the relative criterion, which the paper's tables follow."""
-    return ((mean_df / true_df - 1) ** 2).sum(GRID, skipna=False)
+    parts: xr.DataArray = terms(mean_df / true_df, 1)
+    return parts.sum(GRID, skipna=False)
 
 
 def gain(weighted: xr.Dataset) -> xr.DataArray:

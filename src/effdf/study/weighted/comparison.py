@@ -6,6 +6,7 @@ from scipy.optimize import minimize_scalar
 
 from effdf.components import Floats
 from effdf.estimators import METHODS
+from effdf.study.common.criterion import terms
 from effdf.study.labels import labelled
 from effdf.study.weighted.accuracy import FAR_OFF, gain, of_method, relative_bias, unadjusted, x2
 from effdf.study.weighted.designs import AXES, DESIGN, GRID
@@ -26,7 +27,7 @@ def _optimum(relative_Q: Floats, mean_df: Floats, K: Floats) -> tuple[float, flo
     """Find C_opt and the least X² of one design. `relative_Q` is E[Q] over the true df."""
 
     def x2_at(C: float) -> float:
-        return float(((METHODS["matched"].adjust(relative_Q, K, mean_df, C) - 1) ** 2).sum())
+        return float(terms(METHODS["matched"].adjust(relative_Q, K, mean_df, C), 1).sum())
 
     best = int(np.argmin([x2_at(C) for C in CONSTANTS]))
     if best in (0, len(CONSTANTS) - 1):

@@ -13,8 +13,7 @@ import xarray as xr
 
 from effdf.components import Components, Floats
 from effdf.estimators import METHODS
-from effdf.study.paper.comparison import PAPER_METHODS
-from effdf.study.paper.plan import TABLE_K, TABLE_NU
+from effdf.study.common.grid import PAPER_METHODS, TABLE_K, TABLE_NU
 
 PATTERNS = ("half", "one")
 # The df of a heavy and of a light component, as multiples of ν.

@@ -14,7 +14,7 @@ from scipy.special import betaincinv
 from effdf.components import Floats, Mask
 from effdf.estimators import METHODS
 from effdf.inference.advice import CHANCE, FEW_DF, LIMITED_DF, is_too_short
-from effdf.study.paper.plan import TABLE_K
+from effdf.study.common.grid import TABLE_K
 from effdf.study.streams import stream
 from effdf.study.weighted.designs import DFS, PATTERNS, SHIFTS, Group, groups
 

@@ -7,12 +7,13 @@ import numpy as np
 import xarray as xr
 
 from effdf.components import Floats
+from effdf.study import costs
+from effdf.study.common.grid import TABLE_NU
+from effdf.study.common.means import error_of_mean
 from effdf.study.labels import labelled
-from effdf.study.paper.plan import TABLE_NU
 from effdf.study.simulation import Block, Condition, Simulation
 from effdf.study.weighted.designs import AXES, by_method, coordinates, over_cells
 from effdf.study.weighted.kernel import BLOCK, block_sums
-from effdf.study.weighted.work import draws_per_replicate
 
 DESCRIPTIONS = {
     **AXES,
@@ -23,11 +24,6 @@ DESCRIPTIONS = {
     "note_rate_mcse": "its Monte Carlo standard error",
     "replicates": "number of samples in each cell",
 }
-
-
-def standard_error(mean: Floats, mean_square: Floats, replicates: int) -> Floats:
-    with np.errstate(invalid="ignore", over="ignore"):  # a user's df may be infinite
-        return np.asarray(np.sqrt((mean_square - mean**2).clip(0) / (replicates - 1)))
 
 
 def _sums(
@@ -41,15 +37,15 @@ def _cube(weight_ratios: Sequence[float], replicates: int, totals: Sequence[Floa
     axes = coordinates(weight_ratios)
     S, S_squared, Q, Q_squared, noted = np.stack(totals, axis=-1) / replicates
     errors = {
-        0: standard_error(S, S_squared, replicates),
-        2: standard_error(Q, Q_squared, replicates),
+        0: error_of_mean(S, S_squared, replicates),
+        2: error_of_mean(Q, Q_squared, replicates),
     }
     cube = xr.Dataset(
         {
             "mean_df": by_method({0: S, 2: Q}, axes),
             "mcse": by_method(errors, axes),
             "note_rate": over_cells(noted, axes),
-            "note_rate_mcse": over_cells(standard_error(noted, noted, replicates), axes),
+            "note_rate_mcse": over_cells(error_of_mean(noted, noted, replicates), axes),
             "replicates": replicates,
         }
     )
@@ -58,7 +54,7 @@ def _cube(weight_ratios: Sequence[float], replicates: int, totals: Sequence[Floa
 
 def simulate_weighted(seed: int, replicates: int, weight_ratios: Sequence[float]) -> Simulation:
     """Describe the simulation of the paper's four estimators, with one condition for each ν."""
-    draws = draws_per_replicate(weight_ratios) // len(TABLE_NU)
+    draws = costs.weighted_designs(len(weight_ratios))
     conditions = [
         Condition(partial(_sums, nu, seed, weight_ratios), replicates, BLOCK, draws)
         for nu in TABLE_NU

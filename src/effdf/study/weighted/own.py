@@ -8,14 +8,15 @@ import xarray as xr
 
 from effdf.components import Components, Floats
 from effdf.estimators import Method
-from effdf.study.coverage.own import Estimators, load_estimators, require_same_draws
+from effdf.study import costs
+from effdf.study.common.grid import TABLE_K, TABLE_NU
+from effdf.study.common.means import error_of_mean
+from effdf.study.common.own_code import Estimators, load_estimators, require_same_draws
 from effdf.study.labels import labelled
-from effdf.study.paper.plan import TABLE_K, TABLE_NU
 from effdf.study.simulation import Block, Condition, Simulation
 from effdf.study.weighted.designs import DESIGN, DFS, GRID, PATTERNS, coordinates
 from effdf.study.weighted.kernel import BLOCK, cells, variances
-from effdf.study.weighted.means import DESCRIPTIONS, standard_error
-from effdf.study.weighted.work import draws_per_replicate
+from effdf.study.weighted.means import DESCRIPTIONS
 
 
 def _block_sums(
@@ -54,7 +55,7 @@ def _cube(
     mean, mean_square = np.stack(totals, axis=-1) / replicates
     dims = (*DESIGN, "method", *GRID)
     cube = xr.Dataset(
-        {"mean_df": (dims, mean), "mcse": (dims, standard_error(mean, mean_square, replicates))},
+        {"mean_df": (dims, mean), "mcse": (dims, error_of_mean(mean, mean_square, replicates))},
         coordinates(weight_ratios) | {"method": list(names)},
     )
     return labelled(cube, "Simulated means of your estimators under unequal weights", DESCRIPTIONS)
@@ -64,7 +65,7 @@ def simulate_own_weighted(
     seed: int, replicates: int, weight_ratios: Sequence[float], estimators: Estimators
 ) -> Simulation:
     """Describe the simulation of the users' estimators, with one condition for each ν."""
-    draws = draws_per_replicate(weight_ratios, len(estimators)) // len(TABLE_NU)
+    draws = costs.weighted_designs(len(weight_ratios), len(estimators))
     conditions = [
         Condition(partial(_sums, nu, seed, weight_ratios, estimators), replicates, BLOCK, draws)
         for nu in TABLE_NU

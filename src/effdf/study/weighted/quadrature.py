@@ -14,8 +14,8 @@ import xarray as xr
 
 from effdf.components import Floats
 from effdf.exact import STEP, integrate_over_log_t, tilted_moments
+from effdf.study.common.grid import TABLE_K
 from effdf.study.labels import labelled
-from effdf.study.paper.plan import TABLE_K
 from effdf.study.weighted.designs import (
     AXES,
     DESIGN,

@@ -6,8 +6,8 @@ import xarray as xr
 
 from effdf.estimators import METHODS
 from effdf.study.audit.claims.claim import Claim, count
-from effdf.study.paper.comparison import GRIDS, PAPER_METHODS
-from effdf.study.paper.plan import TABLE_K, TABLE_NU
+from effdf.study.common.grid import PAPER_METHODS, TABLE_K, TABLE_NU
+from effdf.study.paper.comparison import GRIDS
 from effdf.study.weighted.accuracy import of_method, x2
 
 FEW_DF = 5

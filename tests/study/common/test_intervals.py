@@ -6,9 +6,9 @@ from scipy import integrate, stats
 from effdf import effective_df
 from effdf.components import Components
 from effdf.estimators import METHODS
-from effdf.study.audit.checks import COVERAGE_ERROR
-from effdf.study.coverage.intervals import critical_value, pair_coverage
-from effdf.study.coverage.tally import summary, tally
+from effdf.study.common.checks import COVERAGE_ERROR
+from effdf.study.common.intervals import critical_value, pair_coverage
+from effdf.study.common.tally import summary, tally
 
 
 @pytest.mark.parametrize("level", [0.9, 0.95, 0.99])

@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from effdf.components import Floats
+from effdf.study.common.means import error_of_mean
 
 Results = dict[str, dict[str, float]]  # by method, then by quantity
 
@@ -25,10 +26,12 @@ def tally(values: Mapping[str, Floats], ideal_width: Floats | None = None) -> Fl
 
 
 def _ratio(means: Floats, products: Floats, count: int) -> tuple[Floats, Floats]:
-    """The ratio of two means, and its variance by the delta method."""
-    covariance = (products - np.outer(means, means)) / (count - 1)
-    gradient = np.array([1 / means[1], -means[0] / means[1] ** 2])
-    return means[0] / means[1], np.einsum("i,ij,j", gradient, covariance, gradient)
+    """Give the ratio of two means, and its error by the delta method."""
+    with np.errstate(invalid="ignore", over="ignore"):  # a user's df may be infinite
+        covariance = (products - np.outer(means, means)) / (count - 1)
+        gradient = np.array([1 / means[1], -means[0] / means[1] ** 2])
+        variance = np.einsum("i,ij,j", gradient, covariance, gradient)
+        return means[0] / means[1], np.sqrt(variance.clip(0))
 
 
 def summary(names: Iterable[str], sums: Floats, count: int) -> dict[str, float]:
@@ -39,12 +42,11 @@ def summary(names: Iterable[str], sums: Floats, count: int) -> dict[str, float]:
     found = {}
     for name, own in zip(names, sums, strict=True):
         means, products = own.T / count
-        with np.errstate(invalid="ignore", over="ignore"):  # a user's df may be infinite
-            if name == "width":
-                mean, variance = _ratio(means[[0, 2]], products[[[0, 1], [1, 2]]], count)
-            else:
-                mean, variance = means[0], (products[0] - np.square(means[0])) / (count - 1)
-        found[name], found[f"{name}_mcse"] = float(mean), float(np.sqrt(variance.clip(0)))
+        if name == "width":
+            mean, error = _ratio(means[[0, 2]], products[[[0, 1], [1, 2]]], count)
+        else:
+            mean, error = means[0], error_of_mean(means, products, count)[0]
+        found[name], found[f"{name}_mcse"] = float(mean), float(error)
     return found
 
 
@@ -57,10 +59,3 @@ def laid_out(
         rows = [[row.get(m, {}).get(key, np.nan) for m in methods] for row in results.values()]
         data[key] = (axis, "method"), np.array(rows, dtype=float)
     return xr.Dataset(data, {axis: list(results), "method": methods})
-
-
-def with_own(coverage: xr.Dataset, own: xr.Dataset | None) -> xr.Dataset:
-    """Put the user's estimators, if there are any, after the built-in methods."""
-    if own is None:
-        return coverage
-    return xr.concat([coverage, own], "method", data_vars="all", join="exact")

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from effdf.inference.welch import welch_test
-from effdf.study.paper.comparison import PAPER_METHODS
+from effdf.study.common.grid import PAPER_METHODS
 from effdf.study.streams import stream
 from effdf.survey.functions import survey_mean
 

@@ -8,16 +8,17 @@ import xarray as xr
 
 from effdf.components import Floats
 from effdf.estimators import METHODS
-from effdf.study.coverage.intervals import Draws
-from effdf.study.coverage.own import Estimators, load_estimators
-from effdf.study.coverage.scenarios import BLOCK_VARIATES
-from effdf.study.coverage.tally import summary, tally
+from effdf.study import costs
+from effdf.study.common.criterion import cell_weights, term_variances, terms
+from effdf.study.common.grid import TABLE_K, TABLE_NU
+from effdf.study.common.intervals import Draws
+from effdf.study.common.own_code import Estimators, load_estimators
+from effdf.study.common.tally import summary, tally
 from effdf.study.labels import labelled
-from effdf.study.paper.criterion import cell_weights, terms
-from effdf.study.paper.plan import TABLE_K, TABLE_NU, scenario_draws
 from effdf.study.simulation import Block, Condition, OneStream, Simulation, Sums
 from effdf.study.streams import stream
 
+BLOCK_VARIATES = 200_000
 CELLS = [(K, nu) for K in TABLE_K for nu in TABLE_NU]
 BUILT_IN = {name: method for name, method in METHODS.items() if not method.needs_unit_dfs}
 DESCRIPTIONS = {
@@ -51,10 +52,10 @@ def _cube(methods: list[str], replicates: int, totals: Sequence[Sums]) -> xr.Dat
         values = [[cell[i][key] for cell in results] for i in range(len(methods))]
         cube[key] = ("method", "K", "nu"), np.reshape(values, (-1, len(TABLE_K), len(TABLE_NU)))
     K, nu = cube["K"], cube["nu"]
-    squares = terms(cube["mean_df"], K, nu, "relative")
-    noise = cube["mean_df_mcse"] ** 2 * cell_weights(K, nu, "relative")
+    squares = terms(cube["mean_df"], K * nu)
+    noise = cube["mean_df_mcse"] ** 2 * cell_weights(K * nu)
     cube["x2"] = squares.sum(["K", "nu"], skipna=False)
-    cube["x2_mcse"] = (4 * squares * noise + 2 * noise**2).sum(["K", "nu"], skipna=False) ** 0.5
+    cube["x2_mcse"] = term_variances(squares, noise).sum(["K", "nu"], skipna=False) ** 0.5
     cube["own"] = "method", [name not in METHODS for name in methods]
     return labelled(cube, "Mean df on the grid of the paper's Tables 2 to 5", DESCRIPTIONS)
 
@@ -66,7 +67,7 @@ def simulate_grid(seed: int, replicates: int, estimators: Estimators) -> Simulat
             partial(_block_sums, K, nu, estimators),
             replicates,
             block=BLOCK_VARIATES // K,
-            draws=scenario_draws(K),
+            draws=costs.every_method(K),
             one_stream=OneStream(stream(seed, "grid", K, nu), partial(_variances, K, nu)),
         )
         for K, nu in CELLS

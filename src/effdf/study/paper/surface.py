@@ -1,24 +1,12 @@
-"""The discrepancy X² between mean estimates and the true df K ν."""
+"""X² at every bound (K_max, ν_max) and every C."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from effdf.components import Floats
 from effdf.estimators import with_constant
-
-# The power of K ν that divides each squared deviation. The paper prints 1; its tables follow 2.
-CRITERIA = {"relative": 2, "printed": 1}
-
-
-def cell_weights(K: Any, nu: Any, criterion: str) -> Any:
-    return (1.0 * K * nu) ** -CRITERIA[criterion]
-
-
-def terms(mean_df: Any, K: Any, nu: Any, criterion: str) -> Any:
-    """Each cell's part of X²."""
-    return (mean_df - K * nu) ** 2 * cell_weights(K, nu, criterion)
+from effdf.study.common.criterion import CRITERIA, terms
 
 
 def rectangle(mean_R: Floats) -> tuple[Floats, Floats]:
@@ -37,6 +25,6 @@ def x2_surface(mean_R: Floats, C: Floats, K_max: Sequence[int], nu_max: Sequence
     for i, means in enumerate(np.broadcast_to(mean_R, (len(C), K.size, nu.size))):
         mean_df = with_constant(C[i]).for_equal_components(means, K, nu)
         for j, criterion in enumerate(CRITERIA):
-            by_K = terms(mean_df, K, nu, criterion).cumsum(axis=0)[np.subtract(K_max, 2)]
+            by_K = terms(mean_df, K * nu, criterion).cumsum(axis=0)[np.subtract(K_max, 2)]
             surface[j, ..., i] = by_K.cumsum(axis=1)[:, np.subtract(nu_max, 1)]
     return surface

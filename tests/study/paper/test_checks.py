@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from effdf.study.audit.checks import check_density, check_moments, exact_control_sd
+from effdf.study.paper.checks import check_density, check_moments, exact_control_sd
 from effdf.study.paper.density import density
 from effdf.study.paper.plan import Plan, axes
 from effdf.study.paper.quadrature import exact_grid
