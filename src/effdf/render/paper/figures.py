@@ -15,6 +15,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from effdf.estimators import METHODS
+from effdf.render.paper.optima import discrepancy_figure
 from effdf.render.style import (
     BLUE,
     C_OPT,
@@ -24,7 +25,6 @@ from effdf.render.style import (
     ORANGE,
     WIDTH,
     Drawing,
-    new_figure,
 )
 from effdf.study.audit import published
 
@@ -64,29 +64,6 @@ def density_figure(cube: xr.Dataset) -> Figure:
     return figure
 
 
-def discrepancy(fit: xr.Dataset, bounds: Sequence[Sequence[int]]) -> Figure:
-    figure = new_figure(3.6)
-    colours = sns.color_palette("viridis", len(bounds) + 1)
-    for ax, (criterion, title) in zip(figure.subplots(1, 2), CRITERION_TITLES.items(), strict=True):
-        curves = []
-        for (K, nu), colour in zip(bounds, colours, strict=False):
-            curve = fit.sel(criterion=criterion, K_max=K, nu_max=nu)
-            ax.plot(curve["C"], curve["x2"], ".", color=colour, markersize=3)
-            curves += ax.plot(curve["C"], curve["x2_fit"], color=colour, label=f"({K}, {nu})")
-            look = {"color": ORANGE, "markersize": 3.5, "zorder": 3, "clip_on": False}
-            minima = ax.plot(curve["c_opt"], curve["min_x2"], "D", **look)
-        ax.set(xlabel="$C$", ylabel="$X^2$")
-        ax.set_title(title, y=1)
-        ax.set_ylim(bottom=0)
-    handles = [*curves[::-1], *minima]
-    labels = [*(str(line.get_label()) for line in curves[::-1]), "Minimum"]
-    columns = 1 + len(bounds) // 18
-    figure.legend(
-        handles, labels, title=f"({K_MAX}, {NU_MAX})", loc="outside right center", ncols=columns
-    )
-    return figure
-
-
 def relative_bias(comparison: xr.Dataset) -> Figure:
     figure = Figure((WIDTH, 5.8))
     margins = {"left": 0.07, "right": 0.87, "bottom": 0.07, "top": 0.955, "hspace": 0.27}
@@ -106,7 +83,7 @@ def optimal_constant(fit: xr.Dataset) -> Figure:
     figure = Figure((WIDTH, 3.3))
     margins = {"left": 0.08, "right": 0.88, "bottom": 0.13, "top": 0.92, "wspace": 0.22}
     axes = figure.subplots(1, 2, gridspec_kw=margins)
-    inside = fit["c_opt"].values[~fit["at_edge"].values]
+    inside = fit["c_opt"].values[fit["c_opt"].notnull().values]
     low, high = (inside.min(), inside.max()) if inside.size else fit["C"].values[[0, -1]]
     for ax, (criterion, title) in zip(axes, CRITERION_TITLES.items(), strict=True):
         values = fit["c_opt"].sel(criterion=criterion)
@@ -114,7 +91,8 @@ def optimal_constant(fit: xr.Dataset) -> Figure:
         size = 8 if max(values.shape) <= 10 else 6
         _heatmap(ax, values, size, vmin=low, vmax=high, cmap="viridis", **annotations)
         for row, column in np.argwhere(np.isnan(values.values)):
-            ax.text(column + 0.5, row + 0.5, "edge", size=7, ha="center", va="center")
+            word = "edge" if fit["at_edge"].sel(criterion=criterion)[row, column] else "none"
+            ax.text(column + 0.5, row + 0.5, word, size=7, ha="center", va="center")
         ax.set(xlabel=NU_MAX, ylabel=K_MAX)
         ax.set_title(title, y=1)
     figure.colorbar(ax.collections[0], figure.add_axes((0.895, 0.13, 0.018, 0.79)), label=C_OPT)
@@ -149,7 +127,7 @@ def paper_figures(
 ) -> list[Drawing]:
     return [
         Drawing("figure1_density", lambda: density_figure(density)),
-        Drawing("figure2_discrepancy", lambda: discrepancy(fit, bounds)),
+        Drawing("figure2_discrepancy", lambda: discrepancy_figure(fit, bounds)),
         Drawing("relative_bias", lambda: relative_bias(comparison)),
         Drawing("optimal_constant", lambda: optimal_constant(fit)),
         Drawing("exact_growth", lambda: exact_growth(growth)),

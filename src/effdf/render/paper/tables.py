@@ -1,72 +1,29 @@
 """The paper's six tables and two companions, with the published and exact values beside ours."""
 
-from collections.abc import Sequence
-
-import pandas as pd
 import xarray as xr
 
 from effdf.estimators import METHODS
+from effdf.render.paper.optima import Bounds, optima_cells, optima_table
 from effdf.render.table import MISSING, Cells, ResultTable, number, with_error
 from effdf.study.audit import published
 from effdf.study.common.grid import PAPER_METHODS, TABLE_K, TABLE_NU
 from effdf.study.paper.comparison import VARIANTS
 
-Bounds = Sequence[Sequence[int]]
-
-NOISE = "The degree and R² of the fitted polynomial describe simulation noise, not the estimator."
-
-
-def _optima(fit: xr.Dataset, criterion: str, bounds: Bounds) -> pd.DataFrame:
-    names = ["degree", "r2", "c_opt", "c_opt_mcse", "min_x2", "c_opt_exact", "min_x2_exact"]
-    frame = fit[[*names, "min_x2_mcse", "at_edge"]].sel(criterion=criterion, drop=True)
-    data = frame.to_dataframe().loc[list(map(tuple, bounds))].reset_index()
-    data.insert(2, "cells", (data["K_max"] - 1) * data["nu_max"])
-    return data
-
-
-def _optima_cells(data: pd.DataFrame, paper: pd.DataFrame | None = None) -> Cells:
-    """With `paper`, each published column goes before the first of ours on the same quantity."""
-    ours = pd.DataFrame(
-        {
-            "K_max, ν_max": f"({row.K_max}, {row.nu_max})",
-            "Cells": str(row.cells),
-            "Degree, our fit": str(row.degree),
-            "R², our fit": number(row.r2, 4),
-            "C_opt, simulated": "at the edge"
-            if row.at_edge
-            else with_error(row.c_opt, row.c_opt_mcse, 4),
-            "C_opt, exact": number(row.c_opt_exact, 4),
-            "Min X², simulated": with_error(row.min_x2, row.min_x2_mcse, 4),
-            "Min X², exact": number(row.min_x2_exact, 4),
-        }
-        for row in data.itertuples()
-    )
-    if paper is not None:
-        printed = data[["K_max", "nu_max"]].merge(paper, how="left").fillna(MISSING)
-        twins = {"degree": "Degree", "r2": "R²", "c_opt": "C_opt", "min_x2": "Min X²"}
-        for column, heading in twins.items():
-            place = next(i for i, name in enumerate(ours) if name.startswith(heading))
-            ours.insert(place, f"{heading}, published", printed[column])
-    return Cells(list(ours), ours.to_numpy().tolist())
-
 
 def table1(fit: xr.Dataset, bounds: Bounds) -> ResultTable:
-    data = _optima(fit, "relative", bounds)
     caption = (
         "Each squared deviation is divided by (K ν)², which is the criterion that the paper's "
-        f"table follows. The cells are K = 2 to K_max by ν = 1 to ν_max. {NOISE}"
+        "table follows. The cells are K = 2 to K_max by ν = 1 to ν_max."
     )
-    cells, detail = _optima_cells(data), _optima_cells(data, published.table1())
-    return ResultTable(
-        "table1_optimal_constant", "Table 1. The optimal constant", caption, data, cells, detail
-    )
+    title = "Table 1. The optimal constant"
+    table = optima_table("table1_optimal_constant", title, caption, fit, bounds)
+    return table._replace(detail=optima_cells(table.data, published.table1()))
 
 
 def printed_criterion(fit: xr.Dataset, bounds: Bounds) -> ResultTable:
-    data = _optima(fit, "printed", bounds)
     title = "The optimal constant under the printed criterion"
-    caption = f"As Table 1, but dividing by K ν, as the paper's text does. {NOISE}"
-    return ResultTable("printed_criterion", title, caption, data, _optima_cells(data))
+    caption = "As Table 1, but dividing by K ν, as the paper's text does."
+    return optima_table("printed_criterion", title, caption, fit, bounds, "printed")
 
 
 def mean_table(comparison: xr.Dataset, method: str) -> ResultTable:

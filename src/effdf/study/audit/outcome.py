@@ -18,6 +18,19 @@ WORDS = {
 }
 
 
+MARGIN = 0.5  # of C on each side of an optimum; the paper's range has about as much
+
+
+def constants_setting(start: float, stop: float) -> str:
+    """Write a range of C as the setting that asks for it."""
+    return f"constants: {{start: {start:.4g}, stop: {stop:.4g}, count: 25}}"
+
+
+def constants_around(lowest: float, highest: float) -> str:
+    """Name a range of C in which the paper's fit finds optima of these sizes."""
+    return constants_setting(round(max(lowest - MARGIN, 0), 1), round(highest + MARGIN, 1))
+
+
 def _rows(*paths: Path) -> Rows:
     texts = (path.read_text(encoding="utf-8") for path in paths)
     return [row for text in texts for row in csv.DictReader(text.splitlines())]
@@ -89,7 +102,12 @@ class Outcome(NamedTuple):
         row = self.largest
         where, exact = f"C_opt at ({row['K_max']}, {row['nu_max']})", float(row["c_opt_exact"])
         if not row["c_opt"]:
-            return f"{where} is exactly {exact:.4f}; the fitted minimum is at an end of the C axis."
+            cause = "the fitted minimum is at an end of the C axis. Use"
+            if row.get("too_wide") == "True":
+                cause = "the range of C is too wide for the fit to find it. Use"
+            elif row.get("too_noisy") == "True":
+                cause = "simulation noise hides it from the fit. Use more replicates, with"
+            return f"{where} is exactly {exact:.4f}; {cause} {constants_around(exact, exact)}."
         simulated, error = float(row["c_opt"]), float(row["c_opt_mcse"])
         return f"{where} is {simulated:.4f} ± {error:.4f} (exact: {exact:.4f})."
 
