@@ -14,10 +14,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import yaml
+from effdf.pipeline.simulation_rule import CLUSTER_THREADS, time_limit
 
 from benchmarks.measure import Line, seconds
 from effdf.pipeline.settings import Settings, parse_settings
-from effdf.pipeline.simulation_rule import CLUSTER_THREADS, time_limit
 from effdf.pipeline.tasks.backlog import Backlog, Batch, Skip, Task
 from effdf.pipeline.tasks.cluster import BATCHES_PER_THREAD, SPARE_BATCHES, run_tasks
 from effdf.study.costs import DRAWS_PER_SECOND

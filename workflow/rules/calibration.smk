@@ -1,26 +1,24 @@
 # The evidence for the method `calibrated`, if the setting `calibration` asks for it.
 
-STAGE_DRAWS = 100_000 * max(SETTINGS.replicates, 2000)  # each takes about as long as these would
 CALIBRATION = declare_simulation(
     "simulate_calibration",
     "study.calibration.fit:simulate_calibration",
     SETTINGS.sampling,
-    draws=STAGE_DRAWS,
 )
 RAW_DATA = declare_simulation(
     "simulate_raw_data",
     "study.calibration.raw:simulate_raw_data",
     SETTINGS.sampling,
-    draws=STAGE_DRAWS,
 )
 
 
 rule simulate_calibration:
     """Fit its constant over a grid of designs, and try it on others, on Dask."""
     input:
+        if_stale("simulate_calibration"),
         shards=CALIBRATION.shards,
     output:
-        store=kept(CALIBRATION, "calibration"),
+        store=CALIBRATION.whole_output,
     log:
         "results/logs/simulate_calibration.log",
     benchmark:
@@ -40,9 +38,10 @@ rule simulate_calibration:
 rule simulate_raw_data:
     """Draw samples, imputations and surveys, and analyse them as a user would."""
     input:
+        if_stale("simulate_raw_data"),
         shards=RAW_DATA.shards,
     output:
-        store=kept(RAW_DATA, "raw_data"),
+        store=RAW_DATA.whole_output,
     log:
         "results/logs/simulate_raw_data.log",
     benchmark:
@@ -78,7 +77,7 @@ rule calibration:
         job=declare_job(
             "calibration",
             "study.calibration.promises:checked",
-            key_includes=[CALIBRATION.folder, RAW_DATA.folder],
+            simulations={"calibration": CALIBRATION, "raw_data": RAW_DATA},
         ),
     shell:
         "{params.job} &> {log:q}"

@@ -1,13 +1,16 @@
 # What the rules share: the settings, and the words in which they name their files and functions.
 
 import os
+from contextlib import contextmanager
 
 import yaml
 from snakemake.utils import update_config
 
 from effdf import EffdfError
+from effdf.pipeline.decision import Decision
+from effdf.pipeline.dispatch import Dispatch
 from effdf.pipeline.outline import STARTED, Outline
-from effdf.pipeline.own_files import CALLED_FROM, locate_scheduler, read_estimators
+from effdf.pipeline.own_files import locate_scheduler, read_own_code, search_path
 from effdf.pipeline.settings import parse_settings
 
 
@@ -23,42 +26,65 @@ def cores():
         return 1
 
 
-if internals.uses_storage_provider(workflow):
-    raise WorkflowError(
-        "This workflow keeps its results in a folder, and cannot use a default storage provider. "
-        "Run it without --default-storage-provider, on a file system that all its jobs share."
+@contextmanager
+def refusals():
+    """End the run with effdf's message. To an exception, Snakemake would add a line of this file."""
+    try:
+        yield
+    except EffdfError as error:
+        logger.error(str(error))
+        sys.exit(1)
+
+
+def read_inputs():
+    """Read the settings, and the files that they name."""
+    if internals.uses_storage_provider(workflow):
+        raise EffdfError(
+            "This workflow keeps its results in a folder, and cannot use a default storage "
+            "provider. Run it without --default-storage-provider, on a file system that all its "
+            "jobs share."
+        )
+    # No `configfile:` line holds the defaults, because a module with a config would skip it.
+    merged = yaml.safe_load(read("config/config.yaml")) | yaml.safe_load(
+        read("config/scenarios.yaml")
     )
+    shipped = list(merged["scenarios"])
+    update_config(merged, config)
+    settings, folders = parse_settings(merged), search_path(internals.settings_files(workflow))
+    return {
+        "settings": settings.model_dump(mode="json"),
+        "config": settings.as_config(shipped),
+        "own_code": read_own_code(settings, folders),
+        "scheduler": locate_scheduler(settings.scheduler, folders),
+    }
 
-# No `configfile:` line holds the defaults, because a module with a config would skip it.
-CONFIG = yaml.safe_load(read("config/config.yaml")) | yaml.safe_load(read("config/scenarios.yaml"))
-SHIPPED_SCENARIOS = list(CONFIG["scenarios"])
-update_config(CONFIG, config)
-FOLDERS = [Path(os.environ.get(CALLED_FROM, "")), Path()]  # where a user's files may lie
-FOLDERS += [file.parent for file in internals.settings_files(workflow)]
-try:
-    SETTINGS = parse_settings(CONFIG)
-    ESTIMATORS = {"estimators": read_estimators(SETTINGS.estimators, FOLDERS)}
-except EffdfError as error:
-    raise WorkflowError(str(error)) from None
 
-OUTLINE = Outline(workflow, SETTINGS, locate_scheduler(SETTINGS.scheduler, FOLDERS), cores())
+with refusals():
+    DECISION = Decision(workflow)
+    INPUTS = DECISION.once("inputs", read_inputs)
+
+
+envvars:
+    DECISION.variable,
+
+
+SETTINGS = parse_settings(INPUTS["settings"])
+ESTIMATORS = {"estimators": INPUTS["own_code"]["estimators"]}
+DISPATCH = Dispatch(workflow, DECISION, SETTINGS, INPUTS["scheduler"], cores())
+OUTLINE = Outline(DISPATCH)
 # These two add a rule to the outline, from which the run learns what is stale.
-declare_job, declare_simulation = OUTLINE.declare_job, OUTLINE.declare_simulation
+declare_job, declare_simulation = OUTLINE.declare_job, refusals()(OUTLINE.declare_simulation)
 ENVIRONMENT = "../../envs/environment.yaml"
 
 
 def if_stale(rule):
     """An input that reruns a rule if its code, its settings or its files differ from its receipt.
 
+    A simulation has no receipt, and is stale if it is forced.
     The file is written anew at every start. For a rule that is up to date it counts as ancient.
     """
     started = str(STARTED)
     return lambda wildcards: local(started if rule in OUTLINE.stale else ancient(started))
-
-
-def kept(simulated, store):
-    """The output of a simulation: a file inside its store, so that Snakemake removes only that."""
-    return simulated.output(store)
 
 
 def cube(name):

@@ -52,8 +52,8 @@ rule report:
             "report",
             "pipeline.conclusion:report",
             captions=CAPTIONS,
-            config=SETTINGS.as_config(SHIPPED_SCENARIOS),
-            **OUTLINE.whole_run(ESTIMATORS),
+            config=INPUTS["config"],
+            **OUTLINE.whole_run(INPUTS["own_code"]),
         ),
     shell:
         "{params.job} &> {log:q}"
@@ -78,13 +78,14 @@ rule check:
         "{params.job} &> {log:q}"
 
 
-OUTLINE.results = Path(rules.check.output.summary).parent
-check_package(*OUTLINE.codes)
+DISPATCH.results = Path(rules.check.output.summary).parent
+check_package(*DISPATCH.codes)
 logger.info(OUTLINE.describe(), extra={"outline": OUTLINE})
 
 
 onstart:
-    OUTLINE.keep_unrecorded()
+    with refusals():
+        OUTLINE.begin()
 
 
 onsuccess:

@@ -1,11 +1,9 @@
 # The coverage study: how often the 95% interval of each method covers.
 
-COVERAGE_DRAWS = SETTINGS.coverage_work
 COVERAGE = declare_simulation(
     "simulate_coverage",
     "study.coverage.scenarios:simulate_coverage",
     SETTINGS.coverage,
-    draws=COVERAGE_DRAWS,
 )
 THREADS, RESOURCES = internals.granted(workflow, "coverage")  # a profile means its simulation
 
@@ -13,9 +11,10 @@ THREADS, RESOURCES = internals.granted(workflow, "coverage")  # a profile means 
 rule simulate_coverage:
     """Measure the coverage of each method in each scenario, on Dask."""
     input:
+        if_stale("simulate_coverage"),
         shards=COVERAGE.shards,
     output:
-        store=kept(COVERAGE, "coverage"),
+        store=COVERAGE.whole_output,
     log:
         "results/logs/simulate_coverage.log",
     benchmark:
@@ -48,7 +47,9 @@ rule coverage:
         ENVIRONMENT
     params:
         job=declare_job(
-            "coverage", "study.coverage.checks:checked_coverage", key_includes=[COVERAGE.folder]
+            "coverage",
+            "study.coverage.checks:checked_coverage",
+            simulations={"coverage": COVERAGE},
         ),
     shell:
         "{params.job} &> {log:q}"

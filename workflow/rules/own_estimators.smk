@@ -4,22 +4,21 @@ OWN_COVERAGE = declare_simulation(
     "simulate_own_coverage",
     "study.coverage.own:simulate_coverage",
     SETTINGS.coverage | ESTIMATORS,
-    draws=COVERAGE_DRAWS,
 )
 OWN_GRID = declare_simulation(
     "simulate_own_grid",
     "study.paper.own_grid:simulate_grid",
     SETTINGS.sampling | ESTIMATORS,
-    draws=10_000 * SETTINGS.replicates,  # 2,000 components, and the methods
 )
 
 
 rule simulate_own_coverage:
     """Measure their coverage in each scenario, on the draws of the built-in methods."""
     input:
+        if_stale("simulate_own_coverage"),
         shards=OWN_COVERAGE.shards,
     output:
-        store=kept(OWN_COVERAGE, "own_coverage"),
+        store=OWN_COVERAGE.whole_output,
     log:
         "results/logs/simulate_own_coverage.log",
     benchmark:
@@ -39,9 +38,10 @@ rule simulate_own_coverage:
 rule simulate_own_grid:
     """Measure their mean df on the grid of the paper's Tables 2 to 5."""
     input:
+        if_stale("simulate_own_grid"),
         shards=OWN_GRID.shards,
     output:
-        store=kept(OWN_GRID, "own_grid"),
+        store=OWN_GRID.whole_output,
     log:
         "results/logs/simulate_own_grid.log",
     benchmark:
@@ -77,7 +77,7 @@ rule own_estimators:
         job=declare_job(
             "own_estimators",
             "study.coverage.own:on_the_same_draws",
-            key_includes=[OWN_COVERAGE.folder, OWN_GRID.folder],
+            simulations={"own_coverage": OWN_COVERAGE, "own_grid": OWN_GRID},
         ),
     shell:
         "{params.job} &> {log:q}"

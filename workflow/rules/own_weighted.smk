@@ -4,18 +4,16 @@ OWN_WEIGHTED = declare_simulation(
     "simulate_own_weighted",
     "study.weighted.own:simulate_own_weighted",
     SETTINGS.weighted | ESTIMATORS,
-    draws=SETTINGS.replicates
-    * 8
-    * costs.weighted_designs(len(SETTINGS.weight_ratios), len(SETTINGS.estimators)),
 )
 
 
 rule simulate_own_weighted:
     """Measure their mean df in each design, on the draws of the built-in methods."""
     input:
+        if_stale("simulate_own_weighted"),
         shards=OWN_WEIGHTED.shards,
     output:
-        store=kept(OWN_WEIGHTED, "own_weighted"),
+        store=OWN_WEIGHTED.whole_output,
     log:
         "results/logs/simulate_own_weighted.log",
     benchmark:
@@ -49,7 +47,7 @@ rule own_weighted:
         job=declare_job(
             "own_weighted",
             "study.weighted.own:on_the_same_draws",
-            key_includes=[OWN_WEIGHTED.folder],
+            simulations={"own_weighted": OWN_WEIGHTED},
         ),
     shell:
         "{params.job} &> {log:q}"

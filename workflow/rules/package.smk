@@ -13,7 +13,7 @@ if (PROJECT / "src").is_dir():
     sys.path.insert(0, str(PROJECT / "src"))
 try:
     from effdf.pipeline import snakemake_internals as internals
-    from effdf.pipeline.fingerprint import PACKAGE, sources
+    from effdf.pipeline.fingerprint import PACKAGE, hash_of_file, sources
 except ImportError:
     raise WorkflowError(f"This workflow needs its own version of effdf. {INSTALL}") from None
 
@@ -23,12 +23,12 @@ def check_package(*modules):
     is_ours = PROJECT.resolve() in (PACKAGE.resolve() / "bundle", PACKAGE.resolve().parents[1])
     if is_ours or not internals.is_main_process(workflow):
         return
-    for name in sources(*modules):
+    for name, ours in sources(*modules).items():
         try:
-            theirs = Path(workflow.source_path(f"../../src/effdf/{name}")).read_text("utf-8")
+            theirs = Path(workflow.source_path(f"../../src/effdf/{name}")).read_bytes()
         except WorkflowError:
             theirs = None
-        if theirs is None or theirs.rstrip() != (PACKAGE / name).read_text("utf-8").rstrip():
+        if theirs is None or hash_of_file(Path(name).suffix, theirs) != ours:
             raise WorkflowError(
                 f"The effdf in {PACKAGE} is not the one that this workflow came with: {name} "
                 f"differs. {INSTALL}"

@@ -1,22 +1,22 @@
 # The paper's simulations of R = (Σ X)² / Σ X², of which every estimator is a multiple.
 # Priorities start the longest chain of jobs first.
 
-SHARDS = SETTINGS.shard_count
-GRID_PARTS = min(SHARDS, SETTINGS.row_count)  # shards may also divide the replicates of a cell
+GRID_PARTS = min(SETTINGS.shards, len(list(SETTINGS.plan.rows())))
 MOMENTS = declare_simulation(
     "simulate",
     "study.paper.moments:simulate_moments",
     SETTINGS.simulation,
-    draws=SETTINGS.plan.work,
+    keeps_whole=False,
     cells=SETTINGS.plan.cube_size / GRID_PARTS,
-    shards=SHARDS,
 )
 
 
 rule simulate:
     """Simulate one shard of the (K, ν, C) grid and its replicates on Dask."""
+    input:
+        if_stale("simulate"),
     output:
-        store=kept(MOMENTS, f"{{shard}}-of-{SHARDS}"),
+        store=MOMENTS.shard_output,
     log:
         "results/logs/simulate/{shard}.log",
     benchmark:
@@ -37,7 +37,7 @@ rule join:
     """Join the shards into one cube of the means of R."""
     input:
         if_stale("join"),
-        parts=MOMENTS.shards,
+        moments=MOMENTS.shards,
     output:
         moments=cube("moments"),
     log:
@@ -49,9 +49,8 @@ rule join:
     params:
         job=declare_job(
             "join",
-            "study.paper.moments:join",
-            key_includes=[MOMENTS.folder],
-            **SETTINGS.simulation,
+            "pipeline.simulations.join:passed_on",
+            simulations={"moments": MOMENTS},
         ),
     shell:
         "{params.job} &> {log:q}"

@@ -1,21 +1,19 @@
 # The weighted study: the paper's estimators under unequal weights, which it does not simulate.
 
-from effdf.study import costs
-
 WEIGHTED = declare_simulation(
     "simulate_weighted",
     "study.weighted.means:simulate_weighted",
     SETTINGS.weighted,
-    draws=SETTINGS.replicates * 8 * costs.weighted_designs(len(SETTINGS.weight_ratios)),
 )
 
 
 rule simulate_weighted:
     """Measure each estimator's mean df in the weighted designs, on Dask."""
     input:
+        if_stale("simulate_weighted"),
         shards=WEIGHTED.shards,
     output:
-        store=kept(WEIGHTED, "weighted"),
+        store=WEIGHTED.whole_output,
     log:
         "results/logs/simulate_weighted.log",
     benchmark:
@@ -71,7 +69,9 @@ rule weighted:
         ENVIRONMENT
     params:
         job=declare_job(
-            "weighted", "study.weighted.checks:checked_weighted", key_includes=[WEIGHTED.folder]
+            "weighted",
+            "study.weighted.checks:checked_weighted",
+            simulations={"simulated": WEIGHTED},
         ),
     shell:
         "{params.job} &> {log:q}"

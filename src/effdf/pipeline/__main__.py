@@ -26,11 +26,14 @@ def main(runner: str) -> None:
         resolve_name(f"effdf.{job.function}")
         gc.freeze()
         gc.enable()
-        if job.rule != "check":
-            job.ledger.withdraw_conclusion()
         run(job)
     except (EffdfError, OSError) as error:
         sys.exit(f"Error: {error}")
+    except MemoryError:
+        sys.exit(
+            "Error: The job ran out of memory. Every finished simulation is kept: run the same "
+            "command again where it can have more."
+        )
     except KeyboardInterrupt:
         sys.exit("The job was interrupted.")
 

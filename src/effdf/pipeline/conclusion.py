@@ -41,8 +41,7 @@ def _files(ledger: Ledger, keys: Mapping[str, str]) -> dict[str, str]:
             "Run again, and let every rule run."
         )
     ledger.keep_only([*keys, "report", "check"])
-    made = sorted(ledger.outputs(keys).items())
-    return {path: value for path, value in made if not path.startswith(("shards/", "receipts/"))}
+    return ledger.results_of(keys)
 
 
 def _sha256(text: str) -> str:

@@ -12,7 +12,9 @@ import xarray as xr
 
 from effdf.pipeline.job import Job
 from effdf.pipeline.receipts import Receipt, remove
-from effdf.pipeline.stores import store_of
+from effdf.pipeline.simulations.join import FaultyStores, join, load_store
+from effdf.pipeline.simulations.need import Need
+from effdf.pipeline.simulations.stores import store_of
 from effdf.study import cubes
 
 
@@ -24,7 +26,28 @@ def _load(path: Any) -> Any:
     """Load a cube, or each of a list of cubes. Any other file is passed on as its path."""
     if isinstance(path, list):
         return [_load(each) for each in path]
-    return cubes.load(store_of(path)) if store_of(path).endswith(".zarr") else Path(path)
+    return cubes.load(path) if path.endswith(".zarr") else Path(path)
+
+
+def _simulated(path: Any, need: Need) -> xr.Dataset:
+    """Load a simulation's cube from its store, or join it from a list of shards."""
+    if isinstance(path, list):
+        return join([Path(store_of(each)) for each in path], need)
+    return load_store(Path(store_of(path)), need, {})
+
+
+def _inputs(job: Job) -> dict[str, Any]:
+    inputs: dict[str, Any] = {}
+    causes: dict[Path, str] = {}
+    for name, path in job.input.items():
+        try:
+            need = job.needs.get(name)
+            inputs[name] = _simulated(path, Need(*need)) if need else _load(path)
+        except FaultyStores as error:
+            causes.update(error.causes)
+    if causes:
+        raise FaultyStores(causes)
+    return inputs
 
 
 def _save_cube(job: Job, cube: xr.Dataset, path: Path, source: Any) -> None:
@@ -34,17 +57,18 @@ def _save_cube(job: Job, cube: xr.Dataset, path: Path, source: Any) -> None:
     """
     earlier = getattr(source, "attrs", {})
     settings = json.loads(earlier.get("settings", "{}")) | job.settings
-    settings.pop("shard", None)
     if "streams" in earlier:
         cube = cube.assign_attrs(streams=earlier["streams"])
     cubes.save(cube, path, settings, cube.attrs.get("code", job.code))
 
 
 def run(job: Job) -> None:
+    if job.rule != "check":
+        job.ledger.withdraw_conclusion()
     remove(job.ledger.path(job.rule))
     read = [*job.after, *(path for paths in job.input.values() for path in _listed(paths))]
     checksums = job.ledger.checksums(Path(store_of(path)) for path in read)
-    inputs = {name: _load(path) for name, path in job.input.items()}
+    inputs = _inputs(job)
     first = _listed(next(iter(inputs.values()), None))[0]
     returned = job.call(**inputs)
     for name, files in job.output.items():

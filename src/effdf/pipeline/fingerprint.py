@@ -1,39 +1,43 @@
 """Hashes of the code behind a result, because Snakemake does not notice edits to a package."""
 
-import hashlib
-import json
-import re
-from collections.abc import Iterable
+import ast
+from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
 
+from effdf.pipeline.behaviour import behaviour, hash_of
+
 PACKAGE = Path(__file__).parents[1]
-_IMPORT = re.compile(r"^\s*from effdf\.([\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
-
-
-def hash_of(*values: object) -> str:
-    """Give the SHA-256 of some JSON values."""
-    return hashlib.sha256(json.dumps(values).encode()).hexdigest()
+UNKEYED = PACKAGE / "study" / "costs.py"  # estimates of time, which change no value
+# A Dask worker can outlive an edit or an upgrade, and then runs code that is no longer on disk.
+AT_START = {file: file.read_bytes() for file in PACKAGE.rglob("*.py")}
 
 
 def _files(modules: Iterable[str]) -> list[Path]:
     stems = [PACKAGE.joinpath(*name.split(".")) for name in modules]
     files = [file for stem in stems for file in (stem.with_suffix(".py"), stem / "__init__.py")]
-    return [file for file in files if file.exists()]
+    return [file for file in files if file.exists() and file != UNKEYED]
+
+
+def _imported(node: ast.AST) -> Iterator[str]:
+    if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("effdf."):
+        module = str(node.module).removeprefix("effdf.")
+        yield from (module, *(f"{module}.{alias.name}" for alias in node.names))
+    for child in ast.iter_child_nodes(node):
+        if not isinstance(child, ast.expr):  # no import stands within an expression
+            yield from _imported(child)
 
 
 @cache
-def _imports(path: Path) -> list[Path]:
-    names = []
-    for module, imported in _IMPORT.findall(path.read_text(encoding="utf-8")):
-        names += [module, *(f"{module}.{name}" for name in re.findall(r"\w+", imported))]
-    return _files(names)
+def _imports(text: bytes) -> list[Path]:
+    return _files(_imported(ast.parse(text)))
 
 
-def _hashes(files: Iterable[Path]) -> dict[str, str]:
-    """Line endings are left out, since git changes them on some machines."""
-    texts = {file.relative_to(PACKAGE).as_posix(): file.read_bytes() for file in sorted(files)}
-    return {k: hashlib.sha256(v.replace(b"\r\n", b"\n")).hexdigest() for k, v in texts.items()}
+@cache
+def hash_of_file(suffix: str, text: bytes) -> str:
+    """Hash what a module does, or else a file's text. git may change its line endings."""
+    source = text.decode().replace("\r\n", "\n")
+    return behaviour(source) if suffix == ".py" else hash_of(source.rstrip())
 
 
 def sources(*modules: str) -> dict[str, str]:
@@ -44,13 +48,13 @@ def sources(*modules: str) -> dict[str, str]:
     """
     files = _files(module.removeprefix("effdf.").partition(":")[0] for module in modules)
     for file in files:
-        files += [found for found in dict.fromkeys(_imports(file)) if found not in files]
-    patterns = {
-        file: "[!.]*.csv" if file.stem == "__init__" else f"{file.stem}.*.j2" for file in files
+        files += [f for f in dict.fromkeys(_imports(file.read_bytes())) if f not in files]
+    for file in list(files):
+        files += file.parent.glob("[!.]*.csv" if file.stem == "__init__" else f"{file.stem}.*.j2")
+    return {
+        file.relative_to(PACKAGE).as_posix(): hash_of_file(file.suffix, file.read_bytes())
+        for file in sorted(files)
     }
-    return _hashes(
-        [*files, *(data for f, name in patterns.items() for data in f.parent.glob(name))]
-    )
 
 
 def fingerprint(function: str) -> str:
@@ -58,5 +62,7 @@ def fingerprint(function: str) -> str:
     return hash_of(sources(function))
 
 
-# A Dask worker can outlive an edit or an upgrade, and then runs code that is no longer on disk.
-AT_START = _hashes(PACKAGE.rglob("*.py"))
+def at_start(name: str) -> str | None:
+    """Give the hash that a module of `sources` had when this process began."""
+    text = AT_START.get(PACKAGE / name)
+    return None if text is None else hash_of_file(".py", text)

@@ -6,7 +6,8 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
-from effdf.pipeline.fingerprint import PACKAGE, hash_of
+from effdf.pipeline.behaviour import hash_of
+from effdf.pipeline.fingerprint import PACKAGE
 
 SCRATCH = Path(".snakemake", "effdf")  # for effdf's own working files
 

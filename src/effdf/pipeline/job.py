@@ -22,7 +22,8 @@ class Job(NamedTuple):
     after: Sequence[str] = ()  # the other inputs, which are only recorded
     cluster: Mapping[str, Any] = {}  # where a simulation's tasks run
     shard: Mapping[str, int] = {}  # `shard` and `shards`, if it does only a part of the simulation
-    is_forced: bool = False
+    generation: int = 0  # of the store that a simulation's job makes
+    needs: Mapping[str, Sequence[Any]] = {}  # the `Need` of each input that is a simulation
 
     @property
     def ledger(self) -> Ledger:
@@ -30,7 +31,12 @@ class Job(NamedTuple):
 
     def call(self, **arguments: Any) -> Any:
         """Call the rule's function with its settings and with `arguments`."""
-        function = resolve_name(f"effdf.{self.function}")
-        if fingerprint(self.function) != self.code:
-            raise EffdfError("effdf's code has changed since the run began. Start it again.")
-        return function(**arguments, **self.settings)
+        return unchanged(self.function, self.code)(**arguments, **self.settings)
+
+
+def unchanged(function: str, code: str) -> Any:
+    """Import a function, if it still has the fingerprint with which the run began."""
+    found = resolve_name(f"effdf.{function}")
+    if fingerprint(function) != code:
+        raise EffdfError("effdf's code has changed since the run began. Start it again.")
+    return found

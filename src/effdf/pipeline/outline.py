@@ -5,9 +5,7 @@ path of a simulation's store holds a hash of its code and settings, and every ot
 hash in a receipt. docs/development/architecture.md explains how a receipt leads to a rerun.
 """
 
-import json
 import os
-import shlex
 import shutil
 import time
 from collections.abc import Callable, Mapping, Sequence
@@ -16,68 +14,58 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from effdf.pipeline import snakemake_internals as internals
-from effdf.pipeline.fingerprint import fingerprint, hash_of
-from effdf.pipeline.interpreter import SCRATCH, python
-from effdf.pipeline.job import Job
+from effdf.pipeline.behaviour import essence, hash_of
+from effdf.pipeline.dispatch import Dispatch, paths_of
+from effdf.pipeline.fingerprint import fingerprint
+from effdf.pipeline.interpreter import SCRATCH
 from effdf.pipeline.receipts import Ledger
-from effdf.pipeline.settings import Settings
-from effdf.pipeline.simulation_rule import Division, SimulationRule, divide
-from effdf.study.costs import DRAWS_PER_SECOND
+from effdf.pipeline.simulations.division import duration, note_on_long_job
+from effdf.pipeline.simulations.rule import SimulationRule
 
 STARTED = SCRATCH / "started"
-FORCED = SCRATCH / "forced.json"
 SECONDS_PER_JOB = 2  # a rough time for whatever a job does besides simulating
 
 Command = Callable[..., str]
 
 
-def _paths(files: Any) -> list[str]:
-    return [files] if isinstance(files, str) else list(files)
-
-
 class Outline:
-    results: Path  # known once the rules are, since a module can give their paths a prefix
-
-    def __init__(
-        self, workflow: Any, settings: Settings, scheduler: str | None, cores: int
-    ) -> None:
-        self.workflow, self.settings = workflow, settings
-        self.scheduler, self.cores = scheduler, cores
-        self.python = python(internals.uses_conda(workflow))
+    def __init__(self, dispatch: Dispatch) -> None:
+        self.dispatch = dispatch
         self.simulations: list[SimulationRule] = []
-        self.codes: dict[str, str] = {}  # by function
         self.keys: dict[str, str] = {}  # of the rules that leave receipts
         self.seconds: dict[str, float] = {}  # each rule's work, for the progress display
-        self.began = time.time()
 
-    def _declare(self, rule: str, function: str, settings: dict[str, Any], *also: object) -> Job:
-        code = self.codes[function] = fingerprint(function)
-        self.seconds[rule] = SECONDS_PER_JOB
-        return Job(rule, function, code, hash_of(function, code, settings, *also), settings, "", {})
-
-    def command(self, runner: str, job: Job, output: Any) -> str:
-        outputs = {name: _paths(files) for name, files in output.items()}
-        spec = json.dumps(job._replace(results=str(self.results), output=outputs)._asdict())
-        return f"{self.python} -m effdf.pipeline {runner} <<< {shlex.quote(spec)}"
+    @property
+    def results(self) -> Path:
+        return self.dispatch.results
 
     def declare_job(
-        self, rule: str, function: str, *, key_includes: Sequence[object] = (), **settings: Any
+        self,
+        rule: str,
+        function: str,
+        *,
+        simulations: Mapping[str, SimulationRule] = {},
+        key_includes: Sequence[object] = (),
+        **settings: Any,
     ) -> Command:
         """Record that a rule calls `function` with its named inputs and with these settings.
 
-        A change of anything in `key_includes`, such as the folder of a simulation, also reruns it.
+        `simulations` says which inputs are the stores of a simulation. The function gets its cube.
+        A change of one of those, or of anything in `key_includes`, also reruns the rule.
         The result is the rule's command, as a function that Snakemake takes for a param. It tracks
         no param that depends on the output, so the path of Python, for one, can change freely.
         """
-        job = self._declare(rule, function, settings, *key_includes)
-        self.keys[rule] = job.key
+        folders = [simulated.folder for simulated in simulations.values()]
+        job = self.dispatch.job(rule, function, settings, *folders, *key_includes)
+        self.keys[rule], self.seconds[rule] = job.key, SECONDS_PER_JOB
 
         def param(wildcards: Any, input: Any, output: Any) -> str:
             named = {k: v if isinstance(v, str) else list(v) for k, v in input.items()}
-            passed = {str(STARTED), *(path for files in named.values() for path in _paths(files))}
+            passed = {str(STARTED), *(path for files in named.values() for path in paths_of(files))}
             after = [path for path in input if path not in passed]
-            return self.command("derive", job._replace(input=named, after=after), output)
+            needs = {name: simulated.need for name, simulated in simulations.items()}
+            told = job._replace(input=named, after=after, needs=needs)
+            return self.dispatch.command("derive", told, output)
 
         return param
 
@@ -86,56 +74,44 @@ class Outline:
         rule: str,
         function: str,
         settings: dict[str, Any],
-        draws: int,
+        *,
+        keeps_whole: bool = True,
         cells: float = 0,
-        shards: int | None = None,
     ) -> SimulationRule:
-        """Record that a rule runs the `Simulation` from `function`, of about `draws` variates.
+        """Record that a rule runs the `Simulation` from `function`.
 
-        With `shards`, each job of the rule is one shard. Otherwise the rule makes the whole cube,
-        from the shards of the rule RULE_shard if the simulation is long.
+        The rule keeps the whole cube, and RULE_shard makes the shards if the simulation is long.
+        Without `keeps_whole`, the rule itself makes the shards, and a later rule joins them.
+        `cells` is the number of cells in a shard, if that is large enough to need memory.
         """
-        job = self._declare(rule, function, settings)
-        seconds = draws / DRAWS_PER_SECOND
-        if shards:
-            shard_rule, division = rule, Division(shards, seconds, seconds / shards)
-        else:
-            shard_rule, division = f"{rule}_shard", divide(job, seconds, self.settings.shards)
-        working_rule = shard_rule if division.shards > 1 else rule
-        self.seconds[working_rule] = SECONDS_PER_JOB + division.seconds / division.shards
-        self.simulations.append(SimulationRule(self, job, division, shard_rule, cells))
-        return self.simulations[-1]
+        job = self.dispatch.job(rule, function, settings)
+        shard_rule = f"{rule}_shard" if keeps_whole else rule
+        simulated = SimulationRule(self.dispatch, job, shard_rule, cells)
+        self.simulations.append(simulated)
+        self.seconds[rule] = SECONDS_PER_JOB
+        each_shard = simulated.division.seconds / simulated.division.shards
+        self.seconds[simulated.working_rule] = SECONDS_PER_JOB + each_shard
+        return simulated
 
-    @cached_property
-    def _forced(self) -> list[str]:
-        """Snakemake forces each job that it sends to a cluster, so the main process leaves word."""
-        if not internals.is_main_process(self.workflow):
-            return list(json.loads(FORCED.read_bytes())) if FORCED.exists() else []
-        names = internals.forced(self.workflow)
-        if not internals.is_dry_run(self.workflow):
-            FORCED.unlink(missing_ok=True)
-            if names:
-                FORCED.parent.mkdir(parents=True, exist_ok=True)
-                FORCED.write_text(json.dumps(names), encoding="utf-8")
-        return names
-
-    def is_forced(self, *names: str) -> bool:
-        """A module may prefix the names of rules and of files."""
-        return any(forced.endswith(names) for forced in self._forced)
-
-    def whole_run(self, *also: object) -> Mapping[str, Any]:
+    def whole_run(self, own_code: object) -> Mapping[str, Any]:
         """Give what the report must know of the stages that have been declared."""
-        code = hash_of(self.codes, fingerprint("pipeline.conclusion"), *also)
+        code = hash_of(self.dispatch.codes, fingerprint("pipeline.conclusion"), essence(own_code))
         return {"code": code, "keys": dict(self.keys)}
 
     @cached_property
     def stale(self) -> list[str]:
-        """List the rules whose receipts do not match, and make `STARTED` newer than any result."""
+        """List the rules that must run again, and make `STARTED` newer than any result.
+
+        Those are the rules whose receipts do not match, and the simulations that are forced.
+        """
+        if not self.dispatch.decision.is_ours:
+            return []
         STARTED.parent.mkdir(parents=True, exist_ok=True)
-        STARTED.unlink(missing_ok=True)  # it may belong to another user
-        STARTED.write_text(str(time.time_ns()))  # Snakemake ignores a new time on old content
-        now = STARTED.stat().st_mtime
+        draft = STARTED.with_suffix(f".{os.getpid()}")  # the file may belong to another user
+        draft.write_text(str(time.time_ns()))  # Snakemake ignores a new time on old content
+        now = draft.replace(STARTED).stat().st_mtime
         stale = Ledger(self.results).stale(self.keys)
+        stale += [simulated.rule for simulated in self.simulations if simulated.is_forced]
         # Results from a machine whose clock is ahead are dated in the future. Snakemake would
         # take them for newer than any input, and refuse whatever is made from them.
         for path in self.results.rglob("*") if stale else ():
@@ -145,11 +121,24 @@ class Outline:
         return stale
 
     def describe(self) -> str:
-        address = self.scheduler
-        where = f" Its tasks go to the Dask scheduler at {address}." if address else ""
-        return self.settings.plan.describe() + where
+        """Say how much work the simulations are. The first is the paper's."""
+        seconds = sum(simulated.division.seconds for simulated in self.simulations)
+        address = self.dispatch.scheduler
+        where = f" Their tasks go to the Dask scheduler at {address}." if address else ""
+        first = (
+            f"{self.dispatch.settings.plan.describe()} All {len(self.simulations)} simulations of "
+            f"the run take {duration(seconds)} of one core.{where}"
+        )
+        notes = (note_on_long_job(each.working_rule, each.division) for each in self.simulations)
+        return "\n".join([first, *filter(None, notes)])
 
-    def keep_unrecorded(self) -> None:
+    def begin(self) -> None:
+        """Prepare for the first job."""
+        if set(self.stale) - {"check"}:  # a run that fails must leave no claim of success
+            Ledger(self.results).withdraw_conclusion()
+        self._keep_unrecorded()
+
+    def _keep_unrecorded(self) -> None:
         """Copy aside the cubes of effdf 0.1, which have no receipts and are about to be rebuilt."""
         ledger = Ledger(self.results)
         if not ledger.rules:
@@ -169,7 +158,8 @@ class Outline:
 
     def causes(self) -> str:
         """Collect the errors that this run's jobs have written to their logs."""
-        logs = [p for p in self.results.glob("logs/**/*.log") if p.stat().st_mtime > self.began]
+        began = self.dispatch.began
+        logs = [p for p in self.results.glob("logs/**/*.log") if p.stat().st_mtime > began]
         texts = (log.read_text(encoding="utf-8", errors="replace") for log in logs)
         errors = {"".join(f"\n{text}".partition("\nError: ")[1:]).lstrip() for text in texts}
         return f"{''.join(errors)}Each job's log is in {self.results.absolute() / 'logs'}"

@@ -1,12 +1,13 @@
 """Finding and reading the files that the settings `estimators` and `scheduler` name."""
 
+import os
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from importlib.util import decode_source
 from pathlib import Path
 
 from effdf.errors import EffdfError
-from effdf.pipeline.settings import ADDRESS
+from effdf.pipeline.settings import ADDRESS, Settings
 
 # Snakemake leaves the folder in which it was called, so `effdf reproduce` names that folder here.
 CALLED_FROM = "EFFDF_CALLED_FROM"
@@ -28,10 +29,16 @@ def _read(name: str, reference: str, folders: list[Path]) -> dict[str, str]:
     return {"source": next(iter(found)), "file": Path(file).name, "function": function}
 
 
-def read_estimators(named: Mapping[str, str], folders: Iterable[Path]) -> dict[str, dict[str, str]]:
-    """Read each estimator's source text. A relative path may start from any of the folders."""
-    folders = list(folders)
-    return {name: _read(name, reference, folders) for name, reference in named.items()}
+def search_path(settings_files: Iterable[Path]) -> list[Path]:
+    """List the folders in which a user's files may lie."""
+    called_from = Path(os.environ.get(CALLED_FROM, ""))
+    return [called_from, Path(), *(file.parent for file in settings_files)]
+
+
+def read_own_code(settings: Settings, folders: list[Path]) -> dict[str, dict[str, dict[str, str]]]:
+    """Read the source text of each function. A relative path may start from any of the folders."""
+    named = settings.estimators.items()
+    return {"estimators": {name: _read(name, reference, folders) for name, reference in named}}
 
 
 def locate_scheduler(setting: str | None, folders: Sequence[Path]) -> str | None:

@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 CONCLUSION = ("summary.txt", "summary.json", "report.html")
 KEPT_IN_USE = "kept_in_use.txt"
+UNLISTED = ("shards/", "receipts/")  # they only repeat other results
 ZARR_FILE = re.compile(r"\.z(array|attrs|group|metadata)|[\d.]+")
 
 
@@ -76,6 +77,11 @@ class Ledger(NamedTuple):
     def outputs(self, rules: Iterable[str]) -> dict[str, str]:
         """Give the recorded checksum of each file that these rules made."""
         return {name: value for rule in rules for name, value in self.read(rule).outputs.items()}
+
+    def results_of(self, rules: Iterable[str]) -> dict[str, str]:
+        """Give those of the outputs that a run's summary lists, in its order."""
+        made = sorted(self.outputs(rules).items())
+        return {path: value for path, value in made if not path.startswith(UNLISTED)}
 
     def stale(self, keys: Mapping[str, str]) -> list[str]:
         """List the rules whose results must be made again, given each rule's key in this run.

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
-from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
@@ -16,12 +15,9 @@ from pydantic import (
 )
 
 from effdf.errors import EffdfError
-from effdf.study import costs
-from effdf.study.coverage.scenarios import scenario_replicates
 from effdf.study.paper.plan import Plan
-from effdf.study.totals import run_count
 
-MAX_DRAWS = 10**14  # about 800 times the paper's literal design
+MAX_REPLICATES = 10**14  # no simulation may draw more; see `simulations.division`
 MAX_CELLS = 5 * 10**6  # 20 times; the joined cube then takes 1 GB
 MAX_COMPONENTS = 10_000
 ADDRESS = r"(\w+://)?[\w.:\[\]-]+:\d{1,5}"
@@ -128,7 +124,9 @@ class Settings(_Strict):
     """All that a user can set."""
 
     seed: Whole = Field(ge=0, description="Fixes all random numbers.")
-    replicates: Whole = Field(ge=100, description="The number of draws for each cell; 100 or more.")
+    replicates: Whole = Field(
+        ge=100, le=MAX_REPLICATES, description="The number of draws for each cell; 100 or more."
+    )
     bounds: list[Bound] = Field(
         min_length=1,
         max_length=50,
@@ -198,11 +196,6 @@ class Settings(_Strict):
                 f"bounds (and constants, with independent draws) ask for {plan.cube_size:,} "
                 f"cells; the limit is {MAX_CELLS:,}"
             )
-        for key, draws in [("bounds", plan.work), ("scenarios", self.coverage_work)]:
-            if draws > MAX_DRAWS:
-                raise ValueError(
-                    f"replicates and {key} ask for {draws:.1e} draws; the limit is {MAX_DRAWS:.0e}"
-                )
         return self
 
     def as_config(self, offered: Iterable[str]) -> dict[str, Any]:
@@ -216,15 +209,6 @@ class Settings(_Strict):
         K_max, nu_max = (max(side) for side in zip(*self.bounds, strict=True))
         fresh_for = self.constants.values if self.draws == "independent" else ()
         return Plan(self.seed, self.replicates, K_max, nu_max, fresh_for)
-
-    @cached_property
-    def row_count(self) -> int:
-        return sum(1 for _ in self.plan.rows())
-
-    @property
-    def shard_count(self) -> int:
-        """The number of shards, less any that would be empty."""
-        return min(self.shards, self.row_count * run_count(self.replicates))
 
     @property
     def simulation(self) -> dict[str, Any]:
@@ -242,12 +226,6 @@ class Settings(_Strict):
     def coverage(self) -> dict[str, Any]:
         scenarios = {name: scenario._columns() for name, scenario in self.scenarios.items()}
         return {**self.sampling, "scenarios": scenarios}
-
-    @property
-    def coverage_work(self) -> int:
-        """The coverage study takes about as long as drawing this many variates."""
-        sizes = [sum(scenario._columns()["repeats"]) for scenario in self.scenarios.values()]
-        return sum(costs.every_method(K) * scenario_replicates(K, self.replicates) for K in sizes)
 
 
 def parse_settings(config: Mapping[str, Any]) -> Settings:

@@ -17,6 +17,11 @@ def is_main_process(workflow: Any) -> bool:
     return bool(workflow.is_main_process)
 
 
+def rule_count(workflow: Any) -> int:
+    """Count the rules that have been read so far."""
+    return len(workflow.rules)
+
+
 def settings_files(workflow: Any) -> list[Path]:
     return [Path(file) for file in [*workflow.configfiles, *workflow.config_settings.configfiles]]
 

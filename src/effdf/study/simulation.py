@@ -5,7 +5,6 @@ does it in shards and in tasks on Dask. Each way gives the same bits.
 """
 
 import heapq
-import json
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from copy import deepcopy
@@ -17,20 +16,11 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from effdf.errors import EffdfError
-from effdf.study import cubes
-from effdf.study.labels import labelled
-from effdf.study.totals import Span, Totals, run_count
+from effdf.study.totals import Span, Totals, segment_count
 
 Sums = NDArray[np.float64]
 
 SPANS_PER_SHARD = 8  # more would make the shards more equal, but their stores larger
-DESCRIPTIONS = {
-    "sums": "the sums of each span in turn, flattened; the attribute `shapes` has their shapes",
-    "condition": "position of the span's condition in the simulation",
-    "first": "the span's first run of replicates",
-    "length": "the span's number of runs",
-}
 
 
 class Block(NamedTuple):
@@ -80,91 +70,86 @@ class Condition(NamedTuple):
 
 class Simulation(NamedTuple):
     conditions: Sequence[Condition]
-    replicates: int  # the study's setting, which fixes the number of runs
+    replicates: int  # the study's setting, which fixes the number of segments
     cube: Callable[[list[Sums]], xr.Dataset]  # from the total of each condition
 
-    def run_counts(self) -> list[int]:
-        return [min(run_count(self.replicates), c.block_count) for c in self.conditions]
+    @property
+    def draws(self) -> float:
+        """Estimate all the work, in variates."""
+        return sum(condition.replicates * condition.draws for condition in self.conditions)
 
-    def runs(self, span: Span) -> Iterator[tuple[Span, range]]:
-        """Yield each run of a span, with the numbers of its blocks."""
-        blocks = self.conditions[span.condition].block_count
-        count = min(run_count(self.replicates), blocks)
-        for run in range(span.first, min(span.first + span.length, count)):
-            numbers = range(run * blocks // count, (run + 1) * blocks // count)
-            yield Span(span.condition, run), numbers
+    def segment_counts(self) -> list[int]:
+        return [self._segment_count(condition) for condition in self.conditions]
+
+    def _segment_count(self, condition: Condition) -> int:
+        return min(segment_count(self.replicates), condition.block_count)
+
+    def _blocks(self, span: Span) -> range:
+        condition = self.conditions[span.condition]
+        blocks, count = condition.block_count, self._segment_count(condition)
+        stop = min(span.first + span.length, count)
+        return range(span.first * blocks // count, stop * blocks // count)
+
+    def segments(self, span: Span) -> Iterator[tuple[Span, range]]:
+        """Yield each segment of a span, with the numbers of its blocks."""
+        count = self._segment_count(self.conditions[span.condition])
+        for first in range(span.first, min(span.first + span.length, count)):
+            segment = Span(span.condition, first)
+            yield segment, self._blocks(segment)
 
     def work(self, span: Span) -> float:
         """Estimate a span's work, in variates."""
         condition = self.conditions[span.condition]
-        share = sum(len(numbers) for _, numbers in self.runs(span)) / condition.block_count
+        share = len(self._blocks(span)) / condition.block_count
         return share * condition.replicates * condition.draws
 
-    def shards(self, count: int) -> list[list[Span]]:
-        """Deal the work, the largest spans first, into at most `count` shards of about equal size.
+    def _spans(self, limit: float) -> list[Span]:
+        """Cut each condition until its spans have at most so much work, if it can be cut.
 
         A condition with one stream stays whole, since a shard could not start in its middle.
         """
-        limit = sum(c.replicates * c.draws for c in self.conditions) / count / SPANS_PER_SHARD
         spans = []
-        for index, runs in enumerate(self.run_counts()):
-            length = 2 ** math.ceil(math.log2(runs))
-            if count > 1 and not self.conditions[index].one_stream:
+        for index, segments in enumerate(self.segment_counts()):
+            length = 2 ** math.ceil(math.log2(segments))
+            if not self.conditions[index].one_stream:
                 while length > 1 and self.work(Span(index, 0, length)) > limit:
                     length //= 2
-            spans += [Span(index, first, length) for first in range(0, runs, length)]
+            spans += [Span(index, first, length) for first in range(0, segments, length)]
+        return spans
+
+    def shards(self, count: int) -> list[list[Span]]:
+        """Deal the work, the largest spans first, into `count` shards of about equal size.
+
+        There are fewer only if the work cannot be cut into so many.
+        """
+        pieces = (1 if c.one_stream else self._segment_count(c) for c in self.conditions)
+        count = min(count, sum(pieces))
+        limit = self.draws / count / SPANS_PER_SHARD if count > 1 else math.inf
+        while len(spans := self._spans(limit)) < count:
+            limit /= 2
         shards: list[list[Span]] = [[] for _ in range(count)]
         loads = [(0.0, shard) for shard in range(count)]
         for span in sorted(spans, key=self.work, reverse=True):
             load, shard = loads[0]
             shards[shard].append(span)
             heapq.heapreplace(loads, (load + self.work(span), shard))
-        return [spans for spans in shards if spans]
+        return shards
 
     def add_up(self, spans: Iterable[Span]) -> Totals:
         """Simulate some spans in this process."""
-        totals = Totals(self.run_counts())
+        totals = Totals(self.segment_counts())
         for span in spans:
             condition = self.conditions[span.condition]
             rng = condition.first_generator()
-            for run, numbers in self.runs(span):
-                totals.add(run, reduce(add, condition.sums(numbers, rng)))
+            for segment, numbers in self.segments(span):
+                totals.add(segment, reduce(add, condition.sums(numbers, rng)))
         return totals
 
     def finish(self, totals: Totals) -> xr.Dataset:
-        if (whole := totals.whole()) is None:
-            raise EffdfError("The shards do not make up the simulation. Delete them and run again.")
+        whole = totals.whole()
+        assert whole is not None
         return self.cube(whole)
 
     def run(self) -> xr.Dataset:
         """Do the whole simulation in this process."""
         return self.finish(self.add_up(self.shards(1)[0]))
-
-    def join(self, shards: Sequence[xr.Dataset], rule: str) -> xr.Dataset:
-        """Make the cube from the shards, which `rule` has stored as `shard_cube` lays them out."""
-        if len({shard.attrs.get("streams") for shard in shards}) > 1:
-            raise EffdfError(
-                "The shards were simulated with the random streams of different NumPy versions. "
-                f"Run again with --forcerun {rule}."
-            )
-        totals = Totals(self.run_counts())
-        for shard in shards:
-            shapes = json.loads(shard.attrs["shapes"])
-            ends = np.cumsum([math.prod(shape) for shape in shapes])
-            spans = map(Span, *(shard[field].values.tolist() for field in Span._fields))
-            parts = np.split(shard["sums"].values, ends[:-1])
-            for span, sums, shape in zip(spans, parts, shapes, strict=True):
-                totals.add(span, sums.reshape(shape))
-        return self.finish(totals).assign_attrs(cubes.origin(shards[0]))
-
-
-def shard_cube(totals: Totals) -> xr.Dataset:
-    """Lay out the sums of one shard, so that they can be stored."""
-    spans = sorted(totals.sums)
-    sums = [totals.sums[span] for span in spans]
-    cube = xr.Dataset(
-        {"sums": ("value", np.concatenate([part.ravel() for part in sums]))},
-        {field: ("span", [getattr(span, field) for span in spans]) for field in Span._fields},
-        {"shapes": json.dumps([part.shape for part in sums])},
-    )
-    return labelled(cube, "The sums of one shard of a simulation", DESCRIPTIONS)

@@ -1,22 +1,22 @@
 """Adding up a simulation's sums in one fixed order, however its work was divided.
 
 Floating-point addition is not associative, so the order decides the last bits. A condition's
-blocks of replicates are grouped into runs, one for each million replicates of the study. The
-blocks of a run are added from first to last. The runs are then added in pairs, the pairs in pairs,
-and so on, which lets a shard add up most of its own runs without waiting for the others.
+blocks of replicates are grouped into segments, one for each million replicates of the study. The
+blocks of a segment are added from first to last. The segments are then added in pairs, the pairs
+in pairs, and so on, which lets a shard add up most of its own without waiting for the others.
 """
 
 from typing import Any, NamedTuple
 
-RUN_REPLICATES = 1_000_000
+SEGMENT_REPLICATES = 1_000_000
 
 
-def run_count(replicates: int) -> int:
-    return -(-replicates // RUN_REPLICATES)
+def segment_count(replicates: int) -> int:
+    return -(-replicates // SEGMENT_REPLICATES)
 
 
 class Span(NamedTuple):
-    """Runs of one condition. `length` is a power of two, and `first` is a multiple of it."""
+    """Segments of one condition. `length` is a power of two, and `first` is a multiple of it."""
 
     condition: int
     first: int
@@ -26,26 +26,28 @@ class Span(NamedTuple):
 class Totals:
     """Takes the sums of spans in any order, and adds each to its neighbour as soon as it can."""
 
-    def __init__(self, runs: list[int]) -> None:
-        self.runs = runs  # the number that each condition has
+    def __init__(self, segments: list[int]) -> None:
+        self.segments = segments  # the number that each condition has
         self.sums: dict[Span, Any] = {}
 
     def add(self, span: Span, sums: Any) -> None:
         condition, first, length = span
-        while length < self.runs[condition]:
+        while length < self.segments[condition]:
             pair = first - first % (2 * length)
             neighbour = Span(condition, pair + length if first == pair else pair, length)
             if neighbour in self.sums:
                 sums = sums + self.sums.pop(neighbour)
-            elif neighbour.first < self.runs[condition]:
+            elif neighbour.first < self.segments[condition]:
                 break
             first, length = pair, 2 * length
         self.sums[Span(condition, first, length)] = sums
 
     def whole(self) -> list[Any] | None:
-        """Give each condition's total, or None unless just its runs have been added."""
+        """Give each condition's total, or None unless just its segments have been added."""
         spans = sorted(self.sums)
-        finished = [span.condition for span in spans if span.length >= self.runs[span.condition]]
-        if len(spans) == len(self.runs) and finished == list(range(len(self.runs))):
+        finished = [
+            span.condition for span in spans if span.length >= self.segments[span.condition]
+        ]
+        if len(spans) == len(self.segments) and finished == list(range(len(self.segments))):
             return [self.sums[span] for span in spans]
         return None

@@ -15,16 +15,16 @@ from effdf.study.costs import DRAWS_PER_SECOND
 from effdf.study.simulation import Condition, Simulation, Sums
 from effdf.study.totals import Span, Totals
 
-TASK_SECONDS = 10  # a run that would take longer is cut between its blocks
+TASK_SECONDS = 10  # a segment that would take longer is cut between its blocks
 BATCH_SECONDS = 0.3  # Dask takes some milliseconds over each task, so shorter ones go together
 
 
 class Task(NamedTuple):
-    """Simulates some consecutive blocks of one run."""
+    """Simulates some consecutive blocks of one segment."""
 
     condition: Condition
-    run: Span
-    run_blocks: range
+    segment: Span
+    segment_blocks: range
     blocks: range
     rng: np.random.Generator | None = None  # at the first block, if the condition has one stream
 
@@ -33,9 +33,9 @@ class Task(NamedTuple):
         return _seconds(self.condition, self.blocks)
 
     def __call__(self) -> list[Sums]:
-        """A run's blocks are added from first to last, so only its first task can add its own."""
+        """Blocks are added from first to last, so only a segment's first task can add its own."""
         sums = self.condition.sums(self.blocks, deepcopy(self.rng))
-        return [reduce(add, sums)] if self.blocks.start == self.run_blocks.start else list(sums)
+        return [reduce(add, sums)] if self.blocks.start == self.segment_blocks.start else list(sums)
 
 
 class Skip(NamedTuple):
@@ -66,23 +66,25 @@ def _seconds(condition: Condition, blocks: range) -> float:
 
 def _tasks(simulation: Simulation, span: Span) -> Iterator[Task]:
     condition = simulation.conditions[span.condition]
-    for run, blocks in simulation.runs(span):
+    for segment, blocks in simulation.segments(span):
         count = min(math.ceil(_seconds(condition, blocks) / TASK_SECONDS), len(blocks)) or 1
         for start, stop in pairwise(i * len(blocks) // count for i in range(count + 1)):
-            yield Task(condition, run, blocks, blocks[start:stop])
+            yield Task(condition, segment, blocks, blocks[start:stop])
 
 
 class Backlog:
     """Hands out the tasks of some spans in batches, and takes their results in any order."""
 
     def __init__(self, simulation: Simulation, spans: Sequence[Span]) -> None:
-        self.totals = Totals(simulation.run_counts())
+        self.totals = Totals(simulation.segment_counts())
         self.count = sum(1 for span in spans for _ in _tasks(simulation, span))
         self.done = 0
         self._ready: deque[Task | Skip] = deque()
         self._later: dict[int, Iterator[Task]] = {}  # of each condition that has one stream
-        self._open: dict[Span, tuple[int, Sums]] = {}  # a run's next block, and its sums so far
-        self._early: dict[tuple[Span, int], tuple[int, list[Sums]]] = {}  # by run and first block
+        self._open: dict[Span, tuple[int, Sums]] = {}  # a segment's next block, and its sums so far
+        self._early: dict[
+            tuple[Span, int], tuple[int, list[Sums]]
+        ] = {}  # by segment and first block
         free = []
         for span in spans:
             if rng := simulation.conditions[span.condition].first_generator():
@@ -93,11 +95,14 @@ class Backlog:
         self._free = (task for span in free for task in _tasks(simulation, span))
 
     def _go_on(self, condition: int, rng: np.random.Generator) -> None:
-        """Release a condition's next task. The skip over it goes first, as later tasks wait."""
+        """Release a condition's next task, and the skip over it.
+
+        Both wait their turn, so the skips go ahead only as far as there are workers to follow.
+        """
         task = next(self._later[condition])._replace(rng=rng)
-        self._ready.append(task)
         if task.blocks.stop < task.condition.block_count:
-            self._ready.appendleft(Skip(task))
+            self._ready.append(Skip(task))
+        self._ready.append(task)
 
     def take(self) -> Batch:
         """Give the next batch. It is empty if no task can start until others have finished."""
@@ -114,24 +119,24 @@ class Backlog:
     def finish(self, batch: Batch, results: Sequence[Any]) -> None:
         for task, result in zip(batch, results, strict=True):
             if isinstance(task, Skip):
-                self._go_on(task.task.run.condition, result)
+                self._go_on(task.task.segment.condition, result)
             else:
                 self._add(task, result)
                 self.done += 1
 
     def _add(self, task: Task, sums: list[Sums]) -> None:
-        """Add a task's sums to those of its run, once the blocks before them have been added."""
-        run = task.run
-        if task.blocks.start == task.run_blocks.start:
-            self._open[run] = task.blocks.stop, sums[0]
+        """Add a task's sums to those of its segment, once the blocks before them are in."""
+        segment = task.segment
+        if task.blocks.start == task.segment_blocks.start:
+            self._open[segment] = task.blocks.stop, sums[0]
         else:
-            self._early[run, task.blocks.start] = task.blocks.stop, sums
-        if run in self._open:
-            reached, total = self._open.pop(run)
-            while (run, reached) in self._early:
-                reached, following = self._early.pop((run, reached))
+            self._early[segment, task.blocks.start] = task.blocks.stop, sums
+        if segment in self._open:
+            reached, total = self._open.pop(segment)
+            while (segment, reached) in self._early:
+                reached, following = self._early.pop((segment, reached))
                 total = reduce(add, following, total)
-            if reached == task.run_blocks.stop:
-                self.totals.add(run, total)
+            if reached == task.segment_blocks.stop:
+                self.totals.add(segment, total)
             else:
-                self._open[run] = reached, total
+                self._open[segment] = reached, total

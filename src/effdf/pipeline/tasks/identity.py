@@ -4,7 +4,7 @@ from functools import cache
 from typing import NamedTuple
 
 from effdf.errors import EffdfError
-from effdf.pipeline.fingerprint import AT_START, sources
+from effdf.pipeline.fingerprint import at_start, sources
 from effdf.study import provenance
 
 
@@ -34,7 +34,7 @@ class Identity(NamedTuple):
 def identity(modules: tuple[str, ...]) -> Identity:
     """Describe this process. A file that has changed since its start counts as other code."""
     files = {
-        name: value if AT_START.get(name, value) == value else "changed"
+        name: value if at_start(name) in (None, value) else "changed"
         for name, value in sources(*modules).items()
     }
     versions = provenance.versions()

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
+from effdf.pipeline.behaviour import essence
 from effdf.study.common.batches import BATCHES
 from effdf.study.common.checks import ALPHA, batch_limit, position_of_largest
 from effdf.study.paper.checks import replicate_sd
@@ -17,11 +18,12 @@ IDENTICAL, ROUNDED, CONSISTENT = "identical", "equal up to rounding", "consisten
 DIFFERENT, APART = "different", "not compared"
 # Simulation noise adds to X², so runs with different replicates do not estimate the same X².
 NOISE_ADDS = ("x2", "min_x2")
-FIXED = ("true_df", "max_df", "library_constant")  # exact, though their names do not say so
-NAMED = {"scenarios": "scenario", "estimators": "method"}
-# These settings add cells, and change none.
-EXTENT = ("bounds", "K_max", "nu_max", "weight_ratios", *NAMED)
-ERRORS = {"mean_df": "mcse", "mean": "mcse"}  # in cubes that have no NAME_mcse
+# A variable is exact if its name has "exact" or "true", and its error is NAME_mcse. These few names
+# depart from that, and are public.
+FIXED = ("max_df", "library_constant")
+ERRORS = {"mean_df": "mcse", "mean": "mcse"}
+# These settings add cells, and change none. So does any setting that lists things by name.
+EXTENT = ("bounds", "K_max", "nu_max", "weight_ratios")
 
 
 class Agreement(NamedTuple):
@@ -97,7 +99,12 @@ def _is_numeric(variable: xr.DataArray) -> bool:
 
 
 def _settings(cube: xr.Dataset) -> dict[str, Any]:
-    return dict(json.loads(cube.attrs["settings"]))
+    return dict(essence(json.loads(cube.attrs["settings"])))
+
+
+def _by_name(cube: xr.Dataset) -> dict[str, dict[str, Any]]:
+    """Give the settings that define things by name, such as scenarios and estimators."""
+    return {key: value for key, value in _settings(cube).items() if isinstance(value, dict)}
 
 
 def _made_alike(a: xr.Dataset, b: xr.Dataset, apart_from: Collection[str] = ()) -> bool:
@@ -111,12 +118,12 @@ def _made_alike(a: xr.Dataset, b: xr.Dataset, apart_from: Collection[str] = ()) 
 
 
 def _in_common(a: xr.Dataset, b: xr.Dataset) -> tuple[xr.Dataset, xr.Dataset]:
-    """Keep the cells of both, less any scenario or estimator that they define differently."""
-    for setting, dim in NAMED.items():
-        mine, theirs = (_settings(cube).get(setting, {}) for cube in (a, b))
+    """Keep the cells of both, less those of anything that they define differently by one name."""
+    for setting, mine in _by_name(a).items():
+        theirs = _by_name(b).get(setting, {})
         redefined = [name for name in mine if mine[name] != theirs.get(name)]
-        if redefined and dim in a.dims:
-            a = a.drop_sel({dim: redefined})
+        axes = [dim for dim, labels in a.indexes.items() if set(mine) <= set(labels)]
+        a = a.drop_sel(dict.fromkeys(axes, redefined)) if redefined else a
     return xr.align(a, b, join="inner")
 
 
@@ -126,7 +133,7 @@ def _share_values(a: xr.DataArray, b: xr.DataArray) -> bool:
 
 
 def _is_exact(name: str) -> bool:
-    return "exact" in name or name in FIXED
+    return "exact" in name or "true" in name or name in FIXED
 
 
 def agreement(first: xr.Dataset, second: xr.Dataset, exact: xr.Dataset | None = None) -> Agreement:
@@ -149,7 +156,7 @@ def agreement(first: xr.Dataset, second: xr.Dataset, exact: xr.Dataset | None = 
         return Agreement(ROUNDED, part)
 
     is_simulated = "seed" in _settings(a)
-    if is_simulated and not _made_alike(a, b, apart_from=EXTENT):
+    if is_simulated and not _made_alike(a, b, apart_from=[*EXTENT, *_by_name(a)]):
         # The draws differ, so only exact values must still agree up to rounding.
         tests = [test for test in tests if _is_exact(test.name)]
         if "batch_mean" not in names:

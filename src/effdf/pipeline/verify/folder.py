@@ -6,17 +6,15 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from effdf.errors import EffdfError
-from effdf.pipeline.receipts import checksum
+from effdf.pipeline.receipts import Ledger, checksum
 from effdf.study import cubes
 from effdf.study.audit.outcome import Outcome
 from effdf.study.cubes import StoreError
 
 KEYS = {"passed": bool, "verdicts": dict, "settings": dict, "versions": dict, "files": dict}
-IN_CUBES = ("seed", "replicates", "draws", "weight_ratios")  # settings that cubes record as given
 TABLE1 = "tables/table1_optimal_constant.csv"
 ESSENTIAL = ("verdicts.csv", TABLE1, "checks/simulation.csv", "cubes/moments.zarr", "report.html")
 CLAIMS = "claims.csv"
-WEIGHTED = (CLAIMS, "checks/weighted.csv", "cubes/weighted.zarr")  # earlier releases lack these
 
 
 class Folder(NamedTuple):
@@ -53,15 +51,22 @@ def _summary(results: Path) -> dict[str, Any]:
     return dict(summary)
 
 
+def _as_cubes_record(settings: dict[str, Any]) -> dict[str, Any]:
+    """Leave out the mappings, which cubes record in full, and `shards`, which changes no value."""
+    return {k: v for k, v in settings.items() if not isinstance(v, dict) and k != "shards"}
+
+
 def _changes(results: Path, summary: dict[str, Any]) -> Iterator[str]:
     files = summary["files"]
     needed = list(ESSENTIAL)
     if summary["passed"]:
         needed.append("summary.txt")
-    if "weight_ratios" in summary["settings"]:
-        needed += WEIGHTED
-    yield from (f"summary.json does not list {name}" for name in needed if name not in files)
-    settings = {key: value for key, value in summary["settings"].items() if key in IN_CUBES}
+    ledger = Ledger(results)
+    needed += [name for name in ledger.results_of(ledger.rules) if name != "summary.json"]
+    yield from (
+        f"summary.json does not list {name}" for name in dict.fromkeys(needed) if name not in files
+    )
+    settings = _as_cubes_record(summary["settings"])
     for name, expected in files.items():
         if not (results / name).exists():
             yield f"{name} is missing"

@@ -88,6 +88,5 @@ def require_same_draws(own: xr.Dataset, built_in: xr.Dataset, name: str) -> None
         older = f"own_{name}" if built_in.attrs["streams"] == streams() else name
         raise EffdfError(
             f"The cube {older} has the random streams of another NumPy, so your estimators "
-            f"would not get the same draws. Run again with --forcerun simulate_{older}, and add "
-            f"simulate_{older}_shard if --list-rules shows that rule."
+            f"would not get the same draws. Run again with --forcerun simulate_{older}."
         )

@@ -1,4 +1,4 @@
-"""The cube of simulated moments of R. It is simulated in shards, which are then joined.
+"""The cube of simulated moments of R.
 
 The keywords `**plan` of these functions are the fields of a `Plan`.
 """
@@ -51,10 +51,6 @@ def simulate_moments(**plan: Any) -> Simulation:
     return Simulation(conditions, grid.replicates, partial(_cube, grid))
 
 
-def join(parts: Sequence[xr.Dataset], **plan: Any) -> xr.Dataset:
-    return simulate_moments(**plan).join(parts, "simulate")
-
-
 def _cells(rows: Sequence[Row]) -> dict[str, xr.Variable]:
     """List the K and ν of each cell of the rows, and its C if it has one."""
     K, nu, C = zip(*((K, row.nu, row.C) for row in rows for K in row.Ks), strict=True)
@@ -63,7 +59,7 @@ def _cells(rows: Sequence[Row]) -> dict[str, xr.Variable]:
 
 
 def split(moments: xr.Dataset, shards: int, **plan: Any) -> list[xr.Dataset]:
-    """Divide the cells among `shards` cubes, as a simulation of a single run divides them."""
+    """Divide the cells among `shards` cubes, as a short simulation divides them."""
     rows = list(Plan.of(plan).rows())
     dealt = simulate_moments(**plan | {"replicates": 1}).shards(shards)
     parts = (moments.sel(_cells([rows[span.condition] for span in spans])) for spans in dealt)

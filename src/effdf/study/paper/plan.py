@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from effdf.study.common.grid import WIDE_K, WIDE_NU
-from effdf.study.costs import DRAWS_PER_SECOND
 
 ROW_COMPONENTS = 2000  # an independent row takes cells until their K add up to this
 
@@ -80,12 +79,10 @@ class Plan(NamedTuple):
                 )
 
     def describe(self) -> str:
-        minutes = self.work / DRAWS_PER_SECOND / 60
-        time = f"up to about {minutes:,.0f} minutes" if minutes >= 2 else "under two minutes"
         return (
             f"The simulation has {self.cells:,} cells of {self.replicates:,} replicates with "
             f"{'independent' if self.fresh_for else 'shared'} draws: "
-            f"{self.work:.1e} variates, or {time} of one core."
+            f"{self.work:.1e} variates."
         )
 
 

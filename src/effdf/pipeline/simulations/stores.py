@@ -4,12 +4,14 @@ Snakemake removes a job's outputs before it starts the job. So the output of a s
 only an empty file inside its store, which the job writes last.
 """
 
+import json
 import shutil
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 FINISHED = ".finished"
 PARTIAL = ".partial-"
@@ -21,16 +23,15 @@ def store_of(path: str) -> str:
     return path.removesuffix(f"/{FINISHED}")
 
 
-def exists(store: Path) -> bool:
-    """Snakemake makes an empty folder for a job's output, which does not count."""
-    return (store / ".zmetadata").exists()
+def shard_name(shard: object, shards: int) -> str:
+    return f"{shard}-of-{shards}.zarr"
 
 
-def finished_shards(folder: Path) -> list[int]:
-    """List each number of shards of which `folder` has a whole set."""
-    stores = filter(exists, folder.glob("[0-9]*-of-*.zarr"))
-    counts = [store.stem.rpartition("-")[2] for store in stores]
-    return sorted({int(count) for count in counts if str(counts.count(count)) == count})
+def record(store: Path) -> dict[str, Any]:
+    """Read what a store records of itself, without its values. It is empty if that fails."""
+    with suppress(OSError, ValueError, TypeError):
+        return dict(json.loads((store / ".zattrs").read_bytes()))
+    return {}
 
 
 @contextmanager
@@ -45,13 +46,32 @@ def staged(store: Path) -> Iterator[Path]:
         yield Path(folder, store.name)
 
 
-def put_in_place(made: Path, store: Path) -> None:
-    """Rename a whole store, so that it replaces whatever is there."""
-    earlier = made.with_name("earlier")
-    try:
+def _set_aside(store: Path) -> Path:
+    return store.with_name(f"{store.name}.earlier")
+
+
+def restore(store: Path) -> None:
+    """Put back a store that was set aside, if no other has taken its place."""
+    with suppress(OSError):
+        store.rmdir()  # the empty folder that Snakemake makes for a job's output
+    if not store.exists():
         with suppress(FileNotFoundError):
-            store.rename(earlier)
+            _set_aside(store).rename(store)
+
+
+def put_in_place(made: Path, store: Path) -> None:
+    """Rename a staged store, so that it replaces whatever is there.
+
+    That takes two renames. Between them the earlier store lies beside its place, where the next
+    job finds it if this one is killed.
+    """
+    earlier = _set_aside(store)
+    if store.exists():
+        shutil.rmtree(earlier, ignore_errors=True)
+        store.rename(earlier)
+    try:
         made.rename(store)
     finally:
-        if earlier.exists() and not store.exists():
-            earlier.rename(store)
+        restore(store)
+    with suppress(FileNotFoundError):
+        earlier.rename(made)  # it is deleted with the staging folder

@@ -1,13 +1,15 @@
-# A long simulation gets a rule for its shards, which its own rule then only joins.
+# Every other simulation gets a rule for its shards like `simulate`. Only a long one uses it.
 
 for simulated in OUTLINE.simulations:
-    if simulated.has_shard_rule:
+    if simulated is not MOMENTS:
 
         rule:
             name:
                 simulated.shard_rule
+            input:
+                if_stale(simulated.rule),
             output:
-                store=kept(simulated, f"{{shard}}-of-{simulated.division.shards}"),
+                store=simulated.shard_output,
             log:
                 f"results/logs/{simulated.rule}/{{shard}}.log",
             benchmark:
