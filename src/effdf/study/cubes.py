@@ -12,16 +12,27 @@ import xarray as xr
 from effdf import __version__
 from effdf.errors import EffdfError
 from effdf.study import provenance
+from effdf.study.layout import FORMAT_VERSION, distinct_names
 
-FORMAT_VERSION = 1
+# zarr has no one error for a store whose files are missing or make no sense.
+DAMAGE = (FileNotFoundError, ValueError, LookupError, TypeError, AttributeError, ArithmeticError)
+REBUILD = "Delete that folder and run again to rebuild it."
 
 
 class StoreError(EffdfError):
     """A zarr store that must not be used."""
 
-    def __init__(self, store: Path | str, cause: str) -> None:
-        super().__init__(f"{store} {cause}. Delete that folder and run again to rebuild it.")
+    def __init__(self, store: Path | str, cause: str, advice: str = REBUILD) -> None:
+        super().__init__(f"{store} {cause}. {advice}")
         self.cause = cause
+
+
+class ReadError(EffdfError, OSError):
+    """The system did not let this process read a store, which may well be sound."""
+
+    def __init__(self, store: Path | str, error: OSError) -> None:
+        super().__init__(f"{store} cannot be read ({error.strerror or error}).")
+        self.strerror = error.strerror
 
 
 def _checksums(cube: xr.Dataset) -> dict[str, str]:
@@ -48,19 +59,45 @@ def save(cube: xr.Dataset, path: Path, settings: Mapping[str, Any], code: str = 
     The store has zarr's format 2, because format 3 has no settled form for strings or for
     consolidated metadata. It is not compressed, as simulated values hardly shrink.
     """
+    new_names = distinct_names({str(name) for name in (*cube.variables, *cube.dims)})
     cube = cube.drop_encoding().assign_attrs(
         origin(cube),
         format_version=FORMAT_VERSION,
         code=code,
         settings=json.dumps(settings),
         checksums=json.dumps(_checksums(cube)),
+        renamed=json.dumps(new_names),
     )
+    cube = cube.rename(new_names)
     encoding = {name: {"compressors": None} for name in cube.variables}
     cube.to_zarr(path, mode="w", zarr_format=2, consolidated=True, encoding=encoding)
 
 
+def _open(path: Path | str) -> xr.Dataset:
+    """Read a store as it is, and tell its own faults from those of the system."""
+    try:
+        cube: xr.Dataset = xr.open_zarr(path, chunks=None, consolidated=True).load()
+    except DAMAGE as error:
+        if not Path(path).exists():
+            raise StoreError(path, "is missing", "Check the path, or run again.") from None
+        raise StoreError(path, f"is damaged ({type(error).__name__}: {error})") from None
+    except OSError as error:
+        raise ReadError(path, error) from None
+    return cube
+
+
+def _with_own_names(cube: xr.Dataset) -> xr.Dataset:
+    """Give each variable the name that it had before it was saved."""
+    if cube.attrs["format_version"] == 1:
+        return cube
+    new_names = dict(json.loads(cube.attrs.pop("renamed")))
+    return cube.rename({new: name for name, new in new_names.items()})
+
+
 def load(path: Path | str, settings: Mapping[str, Any] | None = None) -> xr.Dataset:
     """Read a whole cube into memory, and check that none of its values is missing or altered.
+
+    A store of any release gives the same variables, whatever names they have on disk.
 
     Parameters
     ----------
@@ -77,19 +114,19 @@ def load(path: Path | str, settings: Mapping[str, Any] | None = None) -> xr.Data
     Raises
     ------
     EffdfError
-        If the store is damaged, has an unknown format, or was made with other settings.
+        If the store is missing or damaged, has an unknown format, or was made with other settings.
+        If the system refuses to read it, for lack of permission say, the error is also an
+        ``OSError``.
     """
-    try:
-        cube: xr.Dataset = xr.open_zarr(path, chunks=None, consolidated=True).load()
-    except Exception as error:  # zarr has no one error for a store that it cannot read
-        raise StoreError(path, f"is damaged ({type(error).__name__}: {error})") from None
-    if (version := cube.attrs.get("format_version")) != FORMAT_VERSION:
+    cube = _open(path)
+    if (version := cube.attrs.get("format_version")) not in range(1, FORMAT_VERSION + 1):
         cause = f"has format version {version}, and effdf {__version__} cannot read that"
-        raise StoreError(path, cause)
+        raise StoreError(path, cause, "Use the effdf that made it, or move it away and run again.")
     try:
+        cube = _with_own_names(cube)
         expected, stored = (dict(json.loads(cube.attrs[k])) for k in ("checksums", "settings"))
     except (KeyError, TypeError, ValueError):
-        raise StoreError(path, "is damaged (its record of checksums or settings)") from None
+        raise StoreError(path, "is damaged (its record of names, checksums or settings)") from None
     found = _checksums(cube)
     if altered := [name for name in expected if found.get(name) != expected[name]]:
         raise StoreError(path, f"is damaged (missing or altered data in {', '.join(altered)})")
