@@ -23,6 +23,7 @@ from effdf.pipeline.job import Job
 from effdf.pipeline.receipts import Ledger
 from effdf.pipeline.settings import Settings
 from effdf.pipeline.simulation_rule import Division, SimulationRule, divide
+from effdf.study.layout import FORMAT_VERSION
 from effdf.study.paper.plan import DRAWS_PER_SECOND
 
 STARTED = SCRATCH / "started"
@@ -70,7 +71,7 @@ class Outline:
         The result is the rule's command, as a function that Snakemake takes for a param. It tracks
         no param that depends on the output, so the path of Python, for one, can change freely.
         """
-        job = self._declare(rule, function, settings, *key_includes)
+        job = self._declare(rule, function, settings, FORMAT_VERSION, *key_includes)
         self.keys[rule] = job.key
 
         def param(wildcards: Any, input: Any, output: Any) -> str:

@@ -20,7 +20,7 @@ def _cube(folder: Folder, name: str) -> xr.Dataset | None:
         return None
     try:
         return cubes.load(folder.path / name)
-    except StoreError:
+    except (StoreError, OSError):
         return None
 
 
