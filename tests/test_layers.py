@@ -24,8 +24,8 @@ ORDERS = {
 }
 FORWARDS = {"effdf.__init__", "effdf.__main__", "effdf.inference.survey"}  # they only pass on names
 HOMES = {
-    "dask": {"cluster"},
-    "distributed": {"cluster"},
+    "dask": {"cluster", "cores", "local_cluster"},
+    "distributed": {"cluster", "connection", "local_cluster"},
     "snakemake": {"reproduce", "snakemake_internals"},
     "typer": {path.stem for path in PACKAGE.glob("cli/*.py")},
 }
