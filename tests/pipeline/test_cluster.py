@@ -1,19 +1,25 @@
+import json
 import os
+import re
 import shutil
 import signal
 import socket
+import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import ExitStack
 from functools import partial
 
 import dask
 import pytest
+from dask.system import CPU_COUNT
 from distributed import Client
 from numpy.testing import assert_equal
 
 from effdf import EffdfError
 from effdf.pipeline.tasks import cluster
 from effdf.pipeline.tasks.backlog import Backlog
+from effdf.pipeline.tasks.cores import GRANTS, granted_cores
 from effdf.pipeline.tasks.watch import LEAST_PATIENCE, LIVES, Watch
 from effdf.study.coverage.own import simulate_coverage
 from effdf.study.paper.kernel import BLOCK, block_sums
@@ -39,8 +45,12 @@ def here(conditions=TASKS):
 
 
 def sleeping(seconds):
-    """A task that only waits. It is a user's estimator, which any worker can run."""
-    source = f"import time\ntime.sleep({seconds})\nf = lambda variances, *_: variances[:, 0] + 1"
+    return running_code(f"import time\ntime.sleep({seconds})")
+
+
+def running_code(code):
+    """A task that runs some code. It is a user's estimator, which any worker can run."""
+    source = f"{code}\nf = lambda variances, *_: variances[:, 0] + 1"
     design = {"variances": [1, 1], "dfs": [1, 1], "weights": [1, 1], "repeats": [1, 1]}
     estimator = {"source": source, "file": "slow.py", "function": "f"}
     return simulate_coverage({"pair": design}, 0, 100, {"slow": estimator}).conditions
@@ -165,6 +175,58 @@ def test_a_killed_worker_costs_only_its_tasks(dask_cluster, wait_for):
     assert_equal(results, here())
 
 
+NODE = """import asyncio, sys
+from distributed import Worker
+
+async def serve(address, count):
+    here = {"nthreads": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    workers = [await Worker(address, **here) for _ in range(int(count))]
+    await workers[0].finished()
+
+asyncio.run(serve(*sys.argv[1:]))"""
+
+
+@pytest.fixture
+def node(tmp_path):
+    """Start many workers in one process, so that they all die at once."""
+
+    def start(address, count):
+        command = [sys.executable, "-c", NODE, address, str(count)]
+        process = stack.enter_context(subprocess.Popen(command, cwd=tmp_path))
+        stack.callback(process.kill)
+        return process
+
+    with ExitStack() as stack:
+        yield start
+
+
+@pytest.mark.parametrize("survivors", [1, 0])
+def test_the_death_of_a_node_costs_only_its_tasks(dask_cluster, node, wait_for, survivors):
+    """Dask hands its tasks from one dead worker to the next, and then gives up on them."""
+    address, _ = dask_cluster(workers=survivors)
+    doomed = node(address, 24)
+    with Client(address, set_as_default=False) as watcher, ThreadPoolExecutor() as pool:
+        watcher.wait_for_workers(24 + survivors)
+        doomed.send_signal(signal.SIGSTOP)
+        running = pool.submit(run, address)
+        wait_for(lambda: sum(map(bool, watcher.processing().values())) >= 24)
+        doomed.kill()
+        dask_cluster(workers=1 - survivors, address=address)
+        assert_equal(running.result(), here())
+
+
+@pytest.mark.parametrize(("workers", "cause"), [(1, "had no workers"), (5, "given to 3 Dask")])
+def test_a_task_that_kills_its_workers(dask_cluster, workers, cause):
+    """This scheduler gives up on a task at the first death, so that few workers are needed."""
+    impatient = {"DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES": "0"}
+    address, processes = dask_cluster(workers, scheduler_env=impatient if workers > 1 else None)
+    with Client(address, set_as_default=False) as watcher:
+        watcher.wait_for_workers(workers)
+    with pytest.raises(EffdfError, match=f"{cause}.* a task kills its workers"):
+        run(address, 3, running_code("import os\nos.kill(os.getpid(), 9)"))
+    assert sum(process.poll() is None for process in processes) == max(workers - 3, 0)
+
+
 def test_losing_every_worker_is_an_error_and_not_a_hang(dask_cluster, wait_for):
     address, (worker,) = dask_cluster(workers=1)
     with Client(address, set_as_default=False) as watcher, ThreadPoolExecutor() as pool:
@@ -241,6 +303,49 @@ def test_a_scheduler_file_that_is_written_late(dask_cluster, tmp_path):
             file,
         )
         assert_equal(running.result(), here(TASKS[:2]))
+
+
+def test_a_scheduler_file_that_a_dead_scheduler_left(dask_cluster, unanswered, tmp_path):
+    file = tmp_path / "scheduler.json"
+    file.write_text(json.dumps({"address": unanswered}))
+    with pytest.raises(EffdfError, match=rf"answered at {unanswered} .*scheduler\.json, which"):
+        run(str(file), timeout=1)
+    with ThreadPoolExecutor() as pool:
+        running = pool.submit(run, str(file), conditions=TASKS[:2])
+        address, _ = dask_cluster(workers=1)
+        file.write_text(json.dumps({"address": address}))
+        assert_equal(running.result(), here(TASKS[:2]))
+
+
+@pytest.mark.parametrize(
+    ("limits", "said"),
+    [
+        ((20, 200), "^Dask at .*1 of 1 tasks"),
+        ((40, 40), r"40 open files .* room for 1 of 2 workers. All would need 60.\n.*1 of 1 tasks"),
+        ((20, 20), r"^The limit of 20 open files \(ulimit -n\) is too low.* to 60"),
+    ],
+)
+def test_a_low_limit_on_open_files(call, limits, said):
+    code = f"""import resource, effdf.study.coverage.scenarios as study
+from effdf import EffdfError
+from effdf.pipeline.tasks import backlog, cluster
+design = dict(variances=[1, 1], dfs=[1, 1], weights=[1, 1], repeats=[1, 1])
+work = study.simulate_coverage(dict(pair=design), 0, 100)
+resource.setrlimit(resource.RLIMIT_NOFILE, {limits})
+try:
+    cluster.run_tasks(backlog.Backlog(work, *work.shards(1)), "study.coverage.scenarios", threads=2)
+except EffdfError as error:
+    print(error)"""
+    assert re.search(said, call(sys.executable, "-c", code))
+
+
+@pytest.mark.parametrize("variable", GRANTS)
+def test_a_batch_systems_grant_limits_the_cores(monkeypatch, variable):
+    for name in GRANTS:
+        monkeypatch.delenv(name, raising=False)
+    for value, cores in [("1", 1), ("9999", CPU_COUNT), ("0", CPU_COUNT), ("4(x2)", CPU_COUNT)]:
+        monkeypatch.setenv(variable, value)
+        assert granted_cores() == cores
 
 
 @pytest.mark.parametrize(

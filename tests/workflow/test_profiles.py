@@ -6,6 +6,8 @@ from collections import Counter
 
 import pytest
 
+from effdf.pipeline.tasks.cores import granted_cores
+
 
 @pytest.mark.parametrize("home", ["slurm", "settings/snakemake/slurm", None])
 def test_a_users_own_profile_comes_first(reproduce, tmp_path, home):
@@ -35,4 +37,11 @@ def test_a_profile_in_the_environment_may_set_the_cores(reproduce, tmp_path, pro
     (tmp_path / "config.yaml").write_text(f"{profile}\nset-threads: {{simulate_coverage: 999}}")
     env = os.environ | {"SNAKEMAKE_PROFILE": str(tmp_path)}
     plan = reproduce(tmp_path, "simulate_coverage", "-np", env=env)
-    assert f'"threads": {min(threads, len(os.sched_getaffinity(0)))},' in plan
+    assert f'"threads": {min(threads, granted_cores())},' in plan
+
+
+@pytest.mark.parametrize(("words", "threads"), [([], 1), (["--cores", "3"], 3)])
+def test_a_run_takes_the_cores_that_it_was_granted(reproduce, tmp_path, words, threads):
+    wide = ["simulate_coverage", "-n", "--set-threads", "simulate_coverage=999"]
+    plan = reproduce(tmp_path, *wide, *words, env=os.environ | {"NSLOTS": "1"})
+    assert max(map(int, re.findall(r"threads: (\d+)", plan)), default=1) == threads

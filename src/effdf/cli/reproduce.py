@@ -16,6 +16,7 @@ from effdf.pipeline.fingerprint import PACKAGE
 from effdf.pipeline.interpreter import SCRATCH
 from effdf.pipeline.own_files import CALLED_FROM
 from effdf.pipeline.snakemake_internals import leaves_cores_open
+from effdf.pipeline.tasks.cores import granted_cores
 from effdf.reading.formats.encodings import decode
 
 # A wheel carries the workflow inside the package; a checkout has it at the top.
@@ -90,7 +91,9 @@ def _arguments(folder: Path, words: list[str]) -> list[str]:
         "--rerun-incomplete",
         *(word for word in resolved if word != OWN_OUTPUT),
     ]
-    return ["--cores", "all", *arguments] if leaves_cores_open(arguments) else arguments
+    if leaves_cores_open(arguments):
+        arguments = ["--cores", str(granted_cores()), *arguments]
+    return arguments
 
 
 def _prepare_environment(folder: Path) -> None:

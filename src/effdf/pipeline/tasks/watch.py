@@ -22,6 +22,10 @@ TRIES = 2  # questions in that time, because this process may itself be suspende
 WORKER_TTL = 600  # seconds; by default Dask drops a silent worker after half of that
 CENSUS = 3  # seconds between counts of the workers, while no task finishes
 LIVES = 3  # how often all the workers may leave in the middle of a task, before any task finishes
+DEATHS = (
+    "Workers have died in the middle of this job's tasks. Unless something else ended them, a task "
+    "kills its workers: look for a crash in an estimator of your own, or for a lack of memory."
+)
 
 
 class Worker(NamedTuple):
@@ -42,6 +46,11 @@ def _workers(client: str, dask_scheduler: Any) -> dict[str, Worker]:
     }
 
 
+def _has_deaths(client: str, dask_scheduler: Any) -> bool:
+    """Run on the scheduler. A worker that shuts down in order has not died."""
+    return any(task.suspicious for task in dask_scheduler.clients[client].wants_what)
+
+
 class Watch:
     def __init__(self, client: Any, expected: Identity, timeout: float) -> None:
         self.client, self.expected, self.timeout = client, expected, timeout
@@ -49,6 +58,8 @@ class Watch:
         self.address = self.client.scheduler.address
         self.threads = 0  # of all the workers together
         self.progressed = time.monotonic()  # when a task last finished
+        self.has_seen_deaths = False  # of workers that had one of our tasks
+        self._roll_call: asyncio.Task[list[str]] | None = None
 
     async def _ask_scheduler(self, *call: Any) -> Any:
         for _ in range(TRIES):
@@ -99,11 +110,31 @@ class Watch:
 
         return dict(zip(workers, await asyncio.gather(*map(answers, workers)), strict=True))
 
+    async def _call_the_roll(self) -> list[str]:
+        while answers := await self.check_workers(await self.heartbeats()):
+            if any(answers.values()):
+                return [worker for worker in answers if answers[worker]]
+            await asyncio.sleep(CENSUS)
+        return []
+
+    async def living_workers(self) -> list[str]:
+        """List the workers that answer, once any does or none is left. Callers share one round."""
+        if self._roll_call is None or self._roll_call.done():
+            self._roll_call = asyncio.create_task(self._call_the_roll())
+        return await self._roll_call
+
+    async def _lack_of_workers(self, message: str) -> EffdfError:
+        """Add that workers have died, if they have, as that may be the true cause."""
+        if self.has_seen_deaths or await self._ask_scheduler(_has_deaths, self.client.id):
+            return EffdfError(f"{message} {DEATHS}")
+        return EffdfError(message)
+
     async def until_workers_keep_leaving(self) -> NoReturn:
         """Raise an error if no worker lives as long as a task. Dask would hand it on for ever."""
         workers: dict[str, Worker] = {}
         left = most = 0
-        while left < LIVES * max(most, 1):
+        steady: set[str] = set()  # the workers that have had our tasks since the first one left
+        while steady or left < LIVES * max(most, 1):
             since = time.monotonic()
             await asyncio.sleep(CENSUS)
             if self.progressed > since:
@@ -111,8 +142,10 @@ class Watch:
                 continue
             earlier, workers = workers, await self.workers()
             left += sum(earlier[gone].has_our_task for gone in earlier.keys() - workers)
+            busy = {name for name, worker in workers.items() if worker.has_our_task}
+            steady = busy & steady if left else busy
             most = max(most, len(workers))
-        raise EffdfError(
+        raise await self._lack_of_workers(
             f"{left} workers have left the Dask cluster at {self.address} in the middle of a task, "
             "and no task has finished meanwhile. Give the workers a --lifetime or a time limit of "
             "several minutes, and check their logs."
@@ -137,7 +170,7 @@ class Watch:
             if beats:
                 staffed = now
             elif now - staffed > self.timeout:
-                raise EffdfError(
+                raise await self._lack_of_workers(
                     f"The Dask scheduler at {self.address} had no workers for {self.timeout:g} s, "
                     "or only paused ones. Start some, or raise scheduler_timeout."
                 )
