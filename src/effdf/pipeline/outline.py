@@ -21,6 +21,7 @@ from effdf.pipeline.interpreter import SCRATCH
 from effdf.pipeline.receipts import Ledger
 from effdf.pipeline.simulations.division import duration, note_on_long_job
 from effdf.pipeline.simulations.rule import SimulationRule
+from effdf.study.layout import FORMAT_VERSION
 
 STARTED = SCRATCH / "started"
 SECONDS_PER_JOB = 2  # a rough time for whatever a job does besides simulating
@@ -56,7 +57,7 @@ class Outline:
         no param that depends on the output, so the path of Python, for one, can change freely.
         """
         folders = [simulated.folder for simulated in simulations.values()]
-        job = self.dispatch.job(rule, function, settings, *folders, *key_includes)
+        job = self.dispatch.job(rule, function, settings, FORMAT_VERSION, *folders, *key_includes)
         self.keys[rule], self.seconds[rule] = job.key, SECONDS_PER_JOB
 
         def param(wildcards: Any, input: Any, output: Any) -> str:
