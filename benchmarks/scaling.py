@@ -14,10 +14,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import yaml
-from effdf.pipeline.simulation_rule import CLUSTER_THREADS, time_limit
 
 from benchmarks.measure import Line, seconds
 from effdf.pipeline.settings import Settings, parse_settings
+from effdf.pipeline.simulations.division import CLUSTER_THREADS, time_limit
 from effdf.pipeline.tasks.backlog import Backlog, Batch, Skip, Task
 from effdf.pipeline.tasks.cluster import BATCHES_PER_THREAD, SPARE_BATCHES, run_tasks
 from effdf.study.costs import DRAWS_PER_SECOND
@@ -66,7 +66,7 @@ class Costs:
         whole = task.task if isinstance(task, Skip) else task
         key = whole.condition.block_sums, type(task)
         if key not in self.of_block:
-            one = whole._replace(blocks=range(1), run_blocks=range(1))
+            one = whole._replace(blocks=range(1), segment_blocks=range(1))
             work = Skip(one) if isinstance(task, Skip) else one
             self.of_block[key] = float(np.median([cpu_seconds(work) for _ in range(self.rounds)]))
         return self.of_block[key] * len(whole.blocks)

@@ -1,6 +1,7 @@
 import io
 import json
 import os
+import random
 import socket
 import subprocess
 import sys
@@ -15,7 +16,9 @@ from hypothesis import settings
 
 from effdf.cli.app import main
 from effdf.pipeline.settings import parse_settings
+from effdf.pipeline.simulations.join import shard_cube, sums_in
 from effdf.study.paper import moments
+from effdf.study.totals import Totals
 
 ROOT = Path(__file__).parents[1]
 QUICK_WORKFLOW = {"test_full_run.py", "test_rule_graph.py"}
@@ -160,5 +163,21 @@ def effdf(capsys, monkeypatch):
         with pytest.raises(SystemExit) as stop:
             main()
         return Outcome(*capsys.readouterr(), stop.value.code)
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def in_shards():
+    """A simulation's cube, by way of the cubes of its shards in a random order."""
+
+    def run(simulation, count, add_up=None):
+        shards = [(add_up or simulation.add_up)(spans) for spans in simulation.shards(count)]
+        random.Random(count).shuffle(shards)
+        totals = Totals(simulation.segment_counts())
+        for shard in shards:
+            for span, sums in sums_in(shard_cube(shard)):
+                totals.add(span, sums)
+        return simulation.finish(totals)
 
     return run

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 import time
@@ -9,10 +10,12 @@ import time
 import pytest
 
 from effdf import EffdfError
-from effdf.pipeline import derive, simulate, stores
+from effdf.pipeline import derive, simulate
 from effdf.pipeline.fingerprint import fingerprint, sources
 from effdf.pipeline.job import Job
 from effdf.pipeline.receipts import Ledger, Receipt, checksum
+from effdf.pipeline.simulations import stores
+from effdf.pipeline.simulations.need import Need
 from effdf.study import cubes
 
 PLAN = {"seed": 1, "replicates": 100, "K_max": 2, "nu_max": 1, "fresh_for": []}
@@ -48,12 +51,13 @@ def test_a_receipt_holds_only_for_the_inputs_that_it_records(tmp_path):
     keys = dict.fromkeys(["exact", "join", "compare"], "key")
     simulate.run(shard(tmp_path))
     parts = [str(tmp_path / "kept/0.zarr/.finished")]
-    derive.run(job(tmp_path, "join", "study.paper.moments:join", PLAN, {"": "m.zarr"}, parts=parts))
+    join = job(tmp_path, "join", "pipeline.simulations.join:passed_on", {}, {"": "m.zarr"}, m=parts)
+    derive.run(join._replace(needs={"m": Need.of(shard(tmp_path))}))
     derive.run(exact(tmp_path))
     inputs = {"moments": str(tmp_path / "m.zarr"), "exact": str(tmp_path / "exact.zarr")}
     function = "study.paper.comparison:comparison"
     derive.run(job(tmp_path, "compare", function, {}, {"": "c.zarr"}, **inputs))
-    assert json.loads(cubes.load(tmp_path / "c.zarr").settings) == PLAN | {"shards": 1}
+    assert json.loads(cubes.load(tmp_path / "c.zarr").settings) == PLAN
     assert Ledger(tmp_path).stale(keys) == []
     derive.run(exact(tmp_path, K_max=11))
     assert Ledger(tmp_path).stale(keys) == ["compare"]
@@ -94,20 +98,45 @@ def test_a_store_is_replaced_only_if_forced_or_damaged_and_only_by_a_whole_one(
     simulate.run(failing)
     assert (store / ".finished").exists()
     with pytest.raises(EffdfError, match="No Dask scheduler"):
-        simulate.run(failing._replace(is_forced=True))
+        simulate.run(failing._replace(generation=1))
     assert (store / "sums/0").stat().st_ino == written
-    simulate.run(shard(tmp_path)._replace(is_forced=True))
-    assert (store / "sums/0").stat().st_ino != written
+    simulate.run(shard(tmp_path)._replace(generation=1))
+    assert (forced := (store / "sums/0").stat().st_ino) != written
+    simulate.run(failing)  # a job of an earlier run
+    simulate.run(failing._replace(generation=1))  # a retry
+    assert (store / "sums/0").stat().st_ino == forced
     (store / "sums/0").unlink()
     simulate.run(shard(tmp_path))
     assert checksum(store) == before
 
 
 def test_the_earlier_store_stays_if_the_new_one_cannot_take_its_place(tmp_path):
-    (tmp_path / "0.zarr").mkdir()
+    (tmp_path / "0.zarr/sums").mkdir(parents=True)
     with pytest.raises(FileNotFoundError), stores.staged(tmp_path / "0.zarr") as never_written:
         stores.put_in_place(never_written, tmp_path / "0.zarr")
     assert [path.name for path in tmp_path.iterdir()] == ["0.zarr"]
+
+
+def test_a_kill_between_the_two_renames_loses_nothing(tmp_path, unanswered):
+    store = tmp_path / "kept/0.zarr"
+    simulate.run(shard(tmp_path))
+    before = checksum(store)
+    killed = f"""
+import os, sys
+from effdf.pipeline.__main__ import main
+sys.addaudithook(
+    lambda event, paths: event == "os.rename" and str(paths[1]) == {str(store)!r} and os._exit(9)
+)
+main("simulate")"""
+    spec = json.dumps(shard(tmp_path)._replace(generation=1)._asdict())
+    assert subprocess.run([sys.executable, "-c", killed], input=spec, text=True).returncode == 9
+    assert not store.exists()
+    (partial,) = tmp_path.glob("kept/.partial-*")
+    shutil.rmtree(partial)
+    store.mkdir()  # as Snakemake does before a job
+    simulate.run(shard(tmp_path)._replace(cluster={"scheduler": unanswered, "timeout": 0.1}))
+    assert checksum(store) == before
+    assert [path.name for path in tmp_path.glob("kept/*")] == ["0.zarr"]
 
 
 def test_only_an_abandoned_partial_store_is_removed(tmp_path):
@@ -148,6 +177,7 @@ def test_a_receipt_cannot_remove_a_file_outside_the_results(tmp_path):
         ("study.paper.moments", {"kernel.py", "streams.py"}, {"estimators.py", "style.py"}),
         ("study.paper.comparison", {"estimators.py"}, {"table1.csv", "polynomial.py"}),
         ("study.audit.verdicts", {"polynomial.py", "table1.csv", "reasons.csv"}, {"scenarios.py"}),
+        ("study.weighted.means", {"grid.py", "means.py"}, {"plan.py", "costs.py", "cubes.py"}),
         ("pipeline.conclusion", {"report.html.j2"}, {"style.py"}),
     ],
 )

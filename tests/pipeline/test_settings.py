@@ -17,7 +17,7 @@ AXIS = {"start": 2, "stop": 3, "count": 9}
         ({"replicates": 100.5}, "replicates: "),
         ({"replicates": 0}, "replicates: "),
         ({"replicates": "inf"}, "replicates: "),
-        ({"replicates": "1e12"}, "replicates and bounds ask for .* the limit is"),
+        ({"replicates": "9" * 400}, "replicates: .* less than or equal to"),
         ({"seed": -1}, "seed: "),
         ({"bounds": []}, "bounds: "),
         ({"bounds": [[1, 5]]}, "bounds.0.0: "),

@@ -9,17 +9,15 @@ import xarray as xr
 from hypothesis import given
 from hypothesis import strategies as st
 
-from effdf import EffdfError
-from effdf.pipeline.tasks.backlog import TASK_SECONDS, Backlog
-from effdf.study import cubes
+from effdf.pipeline.tasks.backlog import TASK_SECONDS, Backlog, Skip
 from effdf.study.calibration.fit import simulate_calibration
 from effdf.study.calibration.raw import simulate_raw_data
 from effdf.study.coverage.scenarios import simulate_coverage
 from effdf.study.paper.moments import simulate_moments
 from effdf.study.paper.own_grid import simulate_grid
-from effdf.study.simulation import Condition, OneStream, Simulation, shard_cube
+from effdf.study.simulation import Condition, OneStream, Simulation
 from effdf.study.streams import block_sizes, stream
-from effdf.study.totals import RUN_REPLICATES, Span
+from effdf.study.totals import SEGMENT_REPLICATES, Span
 
 
 def draw(rng, size):
@@ -35,14 +33,16 @@ def with_one_stream(blocks, rng):
     return (draw(rng, block.size).sum(axis=0) for block in blocks)
 
 
-def toy(runs, draws=1.0):
+def toy(segments, draws=1.0):
     conditions = [
         Condition(partial(with_own_streams, "many"), 103, 2, draws),
         Condition(partial(with_own_streams, "few"), 5, 2, draws),
         Condition(with_one_stream, 61, 3, draws, OneStream(stream(0), draw)),
     ]
     return Simulation(
-        conditions, runs * RUN_REPLICATES, lambda totals: xr.Dataset({"x": (list("cij"), totals)})
+        conditions,
+        segments * SEGMENT_REPLICATES,
+        lambda totals: xr.Dataset({"x": (list("cij"), totals)}),
     )
 
 
@@ -58,14 +58,13 @@ def shuffled(simulation, spans, rng):
 
 
 @given(st.integers(1, 60), st.integers(1, 30), st.sampled_from([1, 1e7, 3e7, 1e9]), st.integers())
-def test_no_cut_changes_a_bit(runs, shards, draws, seed):
-    simulation, rng = toy(runs, draws), random.Random(seed)
-    parts = [shard_cube(shuffled(simulation, spans, rng)) for spans in simulation.shards(shards)]
-    rng.shuffle(parts)
-    xr.testing.assert_equal(simulation.join(parts, ""), toy(runs).run())
+def test_no_cut_changes_a_bit(in_shards, segments, shards, draws, seed):
+    simulation = toy(segments, draws)
+    add_up = partial(shuffled, simulation, rng=random.Random(seed))
+    xr.testing.assert_equal(in_shards(simulation, shards, add_up), toy(segments).run())
 
 
-def test_one_run_adds_its_blocks_from_first_to_last_and_more_runs_differ_by_rounding():
+def test_one_segment_adds_its_blocks_from_first_to_last_and_more_segments_differ_by_rounding():
     rng = stream(0)
     blocks = [draw(rng, size).sum(axis=0) for size in block_sizes(61, 3)]
     assert (toy(1).run().x[2] == sum(blocks)).all()
@@ -73,16 +72,35 @@ def test_one_run_adds_its_blocks_from_first_to_last_and_more_runs_differ_by_roun
     xr.testing.assert_allclose(toy(7).run(), toy(1).run(), rtol=1e-12)
 
 
-def test_shards_are_joined_from_their_stores_and_must_fit(tmp_path):
-    simulation = toy(5)
-    for number, spans in enumerate(simulation.shards(3)):
-        cubes.save(shard_cube(simulation.add_up(spans)), tmp_path / f"{number}.zarr", {})
-    a, b, c = map(cubes.load, tmp_path.iterdir())
-    xr.testing.assert_equal(simulation.join([a, b, c], ""), simulation.run())
-    with pytest.raises(EffdfError, match="do not make up"):
-        simulation.join([a, b], "")
-    with pytest.raises(EffdfError, match=r"different NumPy .* --forcerun mine"):
-        simulation.join([a, b, c.assign_attrs(streams="other")], "mine")
+@given(st.integers(1, 60), st.integers(1, 70))
+def test_every_shard_that_is_counted_exists(segments, wanted):
+    simulation = toy(segments)
+    shards = simulation.shards(wanted)
+    assert all(shards)
+    assert len(shards) == min(wanted, min(segments, 52) + min(segments, 3) + 1)
+    assert simulation.shards(len(shards)) == shards
+
+
+def test_the_shards_of_a_small_grid_with_many_replicates(configure):
+    simulation = simulate_moments(**configure(replicates=2e6, bounds=[[5, 20]]).simulation)
+    assert len(simulation.shards(50)) == len(simulation.shards(48)) == 2 * 24
+
+
+def test_shards_are_balanced_by_work():
+    conditions = [Condition(print, 1, 1, draws) for draws in [6, 1, 1, 1, 1, 1, 1]]
+    shards = Simulation(conditions, 1, print).shards(2)
+    assert [[span.condition for span in spans] for spans in shards] == [[0], [1, 2, 3, 4, 5, 6]]
+
+
+def test_on_few_workers_the_skips_do_not_all_go_first(configure):
+    simulation = simulate_coverage(**configure(replicates=1e9).coverage)
+    backlog = Backlog(simulation, simulation.shards(1)[0])
+    skips = 0
+    for _ in range(200):
+        batch = backlog.take()
+        skips += sum(isinstance(task, Skip) for task in batch)
+        backlog.finish(batch, [t.task.rng if isinstance(t, Skip) else [0.0] for t in batch])
+    assert skips <= backlog.done + 1
 
 
 @pytest.fixture(scope="module")

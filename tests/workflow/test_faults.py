@@ -27,6 +27,8 @@ def test_a_biased_kernel_fails_the_run(copy_project, call, tmp_path):
         (["--config=C=2.5"], "but got 'C=2.5'"),
         (["--config", "estimators={mine: absent.py:f}"], "the estimator 'mine' is missing"),
         (["--config", "estimators={mine: f}"], "estimators.mine: must be a file and a function"),
+        (["--config", "replicates=1e12"], "rule simulate for the work of 1.1e+16 draws"),
+        (["--config", "replicates=1e10", "calibration=true"], "rule simulate_calibration for"),
         (["--configfile", "empty.yaml"], "empty.yaml holds no settings"),
         (["--configfile", "absent.yaml"], "there is no settings file absent.yaml"),
         (["--configfile", "broken.yaml"], "broken.yaml"),
@@ -35,8 +37,16 @@ def test_a_biased_kernel_fails_the_run(copy_project, call, tmp_path):
 def test_bad_settings_stop_the_run_before_any_job(reproduce, tmp_path, words, message):
     (tmp_path / "broken.yaml").write_text("bounds: [[5, 5]\nseed: 1")
     (tmp_path / "empty.yaml").touch()
-    assert message in reproduce(".", *words, cwd=tmp_path, fails=True)
+    output = reproduce(".", *words, cwd=tmp_path, fails=True)
+    assert message in output
+    assert ".smk" not in output
     assert not (tmp_path / "results").exists()
+
+
+def test_a_job_of_many_days_is_announced_and_the_advice_shortens_it(reproduce, tmp_path):
+    large = ["-n", "--quiet", "rules", "--config", "replicates=1e8", "calibration=true"]
+    assert "a job of simulate_calibration_shard asks for up" in reproduce(tmp_path, *large)
+    assert "asks for" not in reproduce(tmp_path, *large, "shards=50")
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])

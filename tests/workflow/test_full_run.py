@@ -282,8 +282,22 @@ def test_the_papers_own_results_do_not_wait_for_the_weighted_study(planned):
     ],
 )
 def test_edited_code_reruns_only_its_stage(planned, project, module, rules):
-    with edited(project / "src/effdf" / module, lambda code: code + b"\n"):
+    with edited(project / "src/effdf" / module, lambda code: code + b"EDITED = 1\n"):
         assert planned() == rules
+
+
+@pytest.mark.parametrize(
+    ("module", "old", "new"),
+    [
+        ("study/paper/kernel.py", b'"""', b'# A comment.\n\n"""Another docstring. '),
+        ("study/costs.py", b"20_000_000", b"30_000_000"),
+        ("study/costs.py", b"25 + 3 * K", b"50 + 2 * K"),
+    ],
+)
+def test_prose_and_estimates_of_time_rerun_nothing(planned, project, module, old, new):
+    with edited(project / "src/effdf" / module, lambda code: code.replace(old, new, 1)):
+        assert new in (project / "src/effdf" / module).read_bytes()
+        assert planned() == set()
 
 
 def test_an_altered_published_value_fails_the_run_and_leaves_the_evidence(

@@ -14,12 +14,14 @@ from effdf.pipeline import snakemake_internals as internals
 THREADS, RESOURCES = internals.granted(workflow, "other")
 ANSWERS = {
     "main": internals.is_main_process(workflow),
+    "rules": internals.rule_count(workflow),
     "files": [file.name for file in internals.settings_files(workflow)],
     "conda": internals.uses_conda(workflow),
     "storage": internals.uses_storage_provider(workflow),
 }
 
 def answer(wildcards):
+    assert internals.rule_count(workflow) == 2
     later = {"forced": internals.forced(workflow), "cluster": internals.is_on_cluster(workflow)}
     print(json.dumps(ANSWERS | later | {"dry": internals.is_dry_run(workflow)}))
     return []
@@ -49,7 +51,7 @@ def ask(call, tmp_path):
 
 
 def test_a_plain_run(ask):
-    plain = {"main": True, "files": [], "conda": False, "storage": False, "forced": []}
+    plain = {"main": True, "rules": 0, "files": [], "conda": False, "storage": False, "forced": []}
     assert ask()[0] == plain | {"cluster": False, "dry": True}
 
 
@@ -61,6 +63,7 @@ def test_a_run_with_every_option(ask, tmp_path):
         *("--executor", "cluster-generic", "--cluster-generic-submit-cmd", "true", "--jobs", "1"),
     )
     assert set(answers.pop("files")) == {"mine.yaml"}
+    assert answers.pop("rules") == 0
     assert answers["forced"] == ["my_simulate"]
     assert all(answers.values())
     assert "threads: 7" in plan

@@ -34,7 +34,10 @@ def test_an_estimator_on_a_remote_cluster(
     assert verify([archived])["ok"]
 
     with (tmp_path / "mine.py").open("a") as file:
-        file.write("# An edit\n")
+        file.write("# A comment\n")
+    assert "Nothing to be done" in reproduce(archived, *named, *small)
+    with (tmp_path / "mine.py").open("a") as file:
+        file.write("EDITED = 1\n")
     plan = reproduce(archived, "--dry-run", *named, *small)
     own = {"simulate_own_coverage", "simulate_own_grid", "own_estimators", "own_tables"}
     own |= {"simulate_own_weighted", "own_weighted", "render_weighted"}

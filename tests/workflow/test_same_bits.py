@@ -35,7 +35,7 @@ def test_in_three_shards_on_a_running_cluster(reference, reproduce, bits, tmp_pa
 
 def test_a_long_simulation_gets_shards_of_its_own(reference, copy_project, call, bits, tmp_path):
     """In this copy, even a short one counts as long."""
-    module = copy_project(tmp_path) / "src/effdf/pipeline/simulation_rule.py"
+    module = copy_project(tmp_path) / "src/effdf/pipeline/simulations/rule.py"
     module.write_text(f"{module.read_text('utf-8')}SHORTEST_SHARD = 0.1\n", "utf-8")
     command = [sys.executable, "-m", "snakemake", COVERAGE, "-c2", *SMALL]
     assert call(*command, cwd=tmp_path).count("rule simulate_coverage_shard:") == 2

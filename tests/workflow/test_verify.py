@@ -92,8 +92,11 @@ def test_results_from_before_the_weighted_study(archived, finished):
     files = summary["files"]
     summary["files"] = {k: v for k, v in files.items() if not re.search("weighted|claims", k)}
     path.write_text(json.dumps(summary))
-    assert "does not list claims.csv" in findings([archived])["runs"][0]["faults"][0]
+    assert "summary.json does not list claims.csv" in findings([archived])["runs"][0]["faults"]
     del summary["settings"]["weight_ratios"]
+    for receipt in archived.glob("results/receipts/*.json"):
+        if re.search("weighted|claims", receipt.name):
+            receipt.unlink()
     path.write_text(json.dumps(summary))
     found = findings([archived, finished])
     assert (found["ok"], found["cubes"]["weighted"]["verdict"]) == (True, "not compared")

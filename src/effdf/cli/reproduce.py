@@ -2,6 +2,7 @@
 
 import getpass
 import hashlib
+import json
 import os
 import re
 from contextlib import suppress
@@ -14,7 +15,7 @@ from snakemake.cli import main
 from effdf.errors import EffdfError
 from effdf.pipeline.fingerprint import PACKAGE
 from effdf.pipeline.interpreter import SCRATCH
-from effdf.pipeline.own_files import CALLED_FROM
+from effdf.pipeline.own_files import USERS_FOLDERS
 from effdf.pipeline.snakemake_internals import leaves_cores_open
 from effdf.pipeline.tasks.cores import granted_cores
 from effdf.reading.formats.encodings import decode
@@ -28,15 +29,22 @@ PROFILE = re.compile(r"(config|profile)(\.v\d+\+)?\.yaml")
 SETTING = re.compile(r"[a-zA-Z_][\w-]*\w=")  # anything else gives a traceback in Snakemake
 
 
-def _settings_file(name: str, folder: Path) -> Path:
-    """Find the user's file or a shipped one. Snakemake reads only UTF-8, so recode any other."""
+def _settings_file(name: str) -> Path:
+    """Find the user's file or a shipped one."""
     shipped = BUNDLE / "config" / f"{Path(name).stem}.yaml"
     is_shipped = name in (shipped.stem, shipped.name, f"config/{shipped.name}") and shipped.exists()
     path = shipped if is_shipped and not Path(name).is_file() else Path(name)
     if not path.is_file():
         raise EffdfError(f"there is no settings file {name}")
-    raw = path.read_bytes()
-    text = decode(raw).encode()
+    return path.resolve()
+
+
+def _copy_of(name: str, folder: Path) -> Path:
+    """Copy a settings file as UTF-8, which is all that Snakemake reads.
+
+    Snakemake also opens the file for each queued job, by which time the original may be gone.
+    """
+    text = decode(_settings_file(name).read_bytes()).encode()
     try:
         settings = yaml.safe_load(text)
     except yaml.YAMLError as error:  # Snakemake would name neither the file nor the line
@@ -44,8 +52,8 @@ def _settings_file(name: str, folder: Path) -> Path:
         raise EffdfError(f"{name} is not valid YAML: {cause}") from None
     if not isinstance(settings, dict):
         raise EffdfError(f"{name} holds no settings: it needs lines such as `replicates: 1000`")
-    if raw != text:
-        path = folder / SCRATCH / f"settings-{hashlib.sha256(text).hexdigest()[:12]}.yaml"
+    path = folder / SCRATCH / f"settings-{hashlib.sha256(text).hexdigest()[:12]}.yaml"
+    if not path.exists() or path.read_bytes() != text:
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(text)
     return path.resolve()
@@ -68,13 +76,14 @@ def _profile(name: str) -> str:
 def _arguments(folder: Path, words: list[str]) -> list[str]:
     if folder.exists() and not folder.is_dir():
         raise EffdfError(f"{folder} is a file, but must be a folder for the results")
-    resolved, option = [], ""
+    resolved, option, homes = [], "", [str(Path.cwd())]
     for given in words:
         for word in given.split("=", 1) if given.startswith(("--config", "--profile")) else [given]:
             if word.startswith("-"):
                 option = word
             elif option in ("--configfile", "--configfiles"):
-                word = str(_settings_file(word, folder))
+                homes.append(str(_settings_file(word).parent))
+                word = str(_copy_of(word, folder))
             elif option in ("--config", "-C") and not SETTING.match(word):
                 raise EffdfError(
                     f"--config takes settings such as replicates=1000, but got {word!r}. "
@@ -83,6 +92,7 @@ def _arguments(folder: Path, words: list[str]) -> list[str]:
             elif option == "--profile":
                 word = _profile(word)
             resolved.append(word)
+    os.environ[USERS_FOLDERS] = json.dumps(homes)
     arguments = [
         *("--snakefile", str(BUNDLE / "workflow" / "Snakefile")),
         *("--directory", str(folder.resolve())),
@@ -98,7 +108,6 @@ def _arguments(folder: Path, words: list[str]) -> list[str]:
 
 def _prepare_environment(folder: Path) -> None:
     """Supply what Snakemake takes for granted, and a container may lack."""
-    os.environ[CALLED_FROM] = str(Path.cwd())
     os.environ["PYTHONSAFEPATH"] = "1"  # a cluster's jobs start Snakemake again, inside the folder
     if profile := os.environ.get("SNAKEMAKE_PROFILE"):
         os.environ["SNAKEMAKE_PROFILE"] = _profile(profile)

@@ -1,5 +1,6 @@
 """Finding and reading the files that the settings `estimators` and `scheduler` name."""
 
+import json
 import os
 import re
 from collections.abc import Iterable, Sequence
@@ -9,8 +10,9 @@ from pathlib import Path
 from effdf.errors import EffdfError
 from effdf.pipeline.settings import ADDRESS, Settings
 
-# Snakemake leaves the folder in which it was called, so `effdf reproduce` names that folder here.
-CALLED_FROM = "EFFDF_CALLED_FROM"
+# Snakemake leaves the folder in which it was called, and gets copies of the settings files. So
+# `effdf reproduce` lists that folder here, and then those of the originals, in JSON.
+USERS_FOLDERS = "EFFDF_USERS_FOLDERS"
 
 
 def _read(name: str, reference: str, folders: list[Path]) -> dict[str, str]:
@@ -31,8 +33,8 @@ def _read(name: str, reference: str, folders: list[Path]) -> dict[str, str]:
 
 def search_path(settings_files: Iterable[Path]) -> list[Path]:
     """List the folders in which a user's files may lie."""
-    called_from = Path(os.environ.get(CALLED_FROM, ""))
-    return [called_from, Path(), *(file.parent for file in settings_files)]
+    called_from, *homes = map(Path, json.loads(os.environ.get(USERS_FOLDERS, '["."]')))
+    return [called_from, Path(), *homes, *(file.parent for file in settings_files)]
 
 
 def read_own_code(settings: Settings, folders: list[Path]) -> dict[str, dict[str, dict[str, str]]]:

@@ -27,7 +27,7 @@ def test_shards_have_about_equal_work(configure, draws, replicates, count):
     settings = configure(draws=draws, replicates=replicates, shards=count)
     simulation = simulate_moments(**settings.simulation)
     work = [sum(map(simulation.work, spans)) for spans in simulation.shards(count)]
-    assert len(work) == settings.shard_count == count
+    assert len(work) == count
     assert max(work) < 1.1 * min(work)
     assert sum(work) == pytest.approx(settings.plan.work)
 

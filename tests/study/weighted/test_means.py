@@ -11,7 +11,6 @@ from effdf import combine_variances, effective_df, expected_df
 from effdf.pipeline.verify.agreement import agreement
 from effdf.study.common.grid import TABLE_K, TABLE_NU
 from effdf.study.paper.quadrature import exact_grid
-from effdf.study.simulation import shard_cube
 from effdf.study.weighted.checks import check_weighted
 from effdf.study.weighted.designs import DESIGN, GRID
 from effdf.study.weighted.kernel import variances
@@ -106,10 +105,9 @@ def test_a_ratios_values_do_not_depend_on_the_others(weighted):
     xr.testing.assert_equal(alone["mean_df"], weighted["mean_df"].sel(ratio=[4]))
 
 
-def test_shards_give_the_same_bits():
+def test_shards_give_the_same_bits(in_shards):
     simulation = simulate_weighted(1, 2501, [4.0])
-    shards = [shard_cube(simulation.add_up(spans)) for spans in simulation.shards(3)]
-    xr.testing.assert_equal(simulation.join(shards, "simulate_weighted"), simulation.run())
+    xr.testing.assert_equal(in_shards(simulation, 3), simulation.run())
 
 
 def test_the_check_passes_a_sound_simulation_of_any_size(weighted, largest_ratio):

@@ -12,7 +12,6 @@ WHOLE = 0  # in place of a number of shards: the store of the whole cube
 class Choice(NamedTuple):
     shards: int
     generation: int  # no store may be of an earlier one
-    is_finished: bool
 
 
 def _generations(folder: Path, need: Need, whole: str) -> dict[int, list[int]]:
@@ -37,9 +36,9 @@ def choose(folder: Path, need: Need, whole: str, wanted: int, is_forced: bool) -
     """
     found = _generations(folder, need, whole)
     if is_forced:
-        return Choice(wanted, max(map(max, found.values()), default=0) + 1, False)
+        return Choice(wanted, max(map(max, found.values()), default=0) + 1)
     finished = [
-        Choice(shards, min(generations), True)
+        Choice(shards, min(generations))
         for shards, generations in found.items()
         if len(generations) == max(shards, 1)
     ]
@@ -47,5 +46,5 @@ def choose(folder: Path, need: Need, whole: str, wanted: int, is_forced: bool) -
     return max(
         finished,
         key=lambda each: (each.generation, each.shards != WHOLE, each.shards == wanted, each),
-        default=Choice(wanted, 0, False),
+        default=Choice(wanted, 0),
     )
