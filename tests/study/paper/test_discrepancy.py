@@ -102,7 +102,7 @@ def assert_right_or_withheld(fit, c_opt, min_x2):
 
 @pytest.mark.parametrize("count", [4, 7, 21, 100])
 @pytest.mark.parametrize(
-    "ends", [(2.4, 2.5), (2, 2.1), (2, 3.2), (1, 4), (0, 6), (2, 12), (0, 20), (0, 50)]
+    "ends", [(2.4, 2.5), (2, 2.1), (2, 3.2), (1, 4), (0, 6), (2, 12), (0, 24), (0, 50)]
 )
 def test_no_range_gives_a_wrong_optimum(moments, exact, ends, count):
     """The means of fresh draws are nearly normal, so each batch's are drawn as such."""
@@ -181,7 +181,7 @@ def test_the_table_and_the_figure_of_several_estimators():
     def curve(C):
         return 0.1 + (3.7 / (2 + C) - 1) ** 2
 
-    fits = [other_estimator(curve, np.linspace(0, stop, 13)) for stop in (6, 48)]
+    fits = [other_estimator(curve, np.linspace(0, stop, 13)) for stop in (6, 24)]
     both = xr.concat(fits, "method", join="outer").assign_coords({"method": ["$a", "b"]})
     table = optima_table("own_optimal_constant", "Yours", "A caption.", both, [(6, 4)])
     assert [row[0] for row in table.cells.rows] == table.data["method"].tolist() == ["$a", "b"]
@@ -189,7 +189,7 @@ def test_the_table_and_the_figure_of_several_estimators():
     assert "too wide for b" in table.caption
     assert other_estimator(curve, advised(table.caption)).c_opt.notnull().all()
     panels = discrepancy_figure(both, [(6, 4)]).axes
-    assert [ax.lines[0].get_xdata().max() for ax in panels] == [6, 6, 48, 48]
+    assert [ax.lines[0].get_xdata().max() for ax in panels] == [6, 6, 24, 24]
 
 
 def test_a_dip_of_noise_is_no_minimum():

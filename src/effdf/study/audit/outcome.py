@@ -10,6 +10,8 @@ Rows = list[dict[str, str]]
 
 # The verdicts on a claim, in the order in which the report shows them.
 HOLDS, PARTLY, FAILS, UNDECIDED = "holds", "partly", "fails", "undecided"
+# Who makes a claim. The counts of the verdicts cover only the paper's.
+PAPER, OURS = "paper", "ours"
 WORDS = {
     HOLDS: ("holds", "hold"),
     PARTLY: ("holds in part", "hold in part"),
@@ -70,8 +72,12 @@ class Outcome(NamedTuple):
         found = Counter(row["verdict"] for row in self.verdicts)
         return {verdict: found[verdict] for verdict in ("reproduced", "differs", "not_run")}
 
+    def papers_claims(self) -> Rows:
+        """An earlier release has no column `source`."""
+        return [row for row in self.claims if row.get("source", PAPER) == PAPER]
+
     def claim_counts(self) -> dict[str, int]:
-        found = Counter(row["verdict"] for row in self.claims)
+        found = Counter(row["verdict"] for row in self.papers_claims())
         return {verdict: found[verdict] for verdict in WORDS}
 
     def claims_in_words(self) -> str:
@@ -95,6 +101,16 @@ class Outcome(NamedTuple):
         }
         if self.claims:
             found["claims"] = {row["claim"]: row["verdict"] for row in self.claims}
+        if self.claims and "source" in self.claims[0]:
+            found["claim_counts"] = self.claim_counts()
+            found["claim_cases"] = {
+                row["claim"]: {
+                    "source": row["source"],
+                    "passed": int(row["passed"]),
+                    "cases": int(row["cases"]),
+                }
+                for row in self.claims
+            }
         return found
 
     def optimum(self) -> str:
@@ -117,5 +133,5 @@ class Outcome(NamedTuple):
             f"Of {len(self.verdicts)} published numbers: {found['reproduced']} reproduced, "
             f"{found['differs']} differ for known reasons, {found['not_run']} not run.\n"
             f"{self.optimum()}\n"
-            f"Of {len(self.claims)} claims: {self.claims_in_words()}.\n"
+            f"Of {len(self.papers_claims())} claims: {self.claims_in_words()}.\n"
         )

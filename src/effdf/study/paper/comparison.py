@@ -10,6 +10,7 @@ from effdf.estimators import METHODS
 from effdf.study.common.batches import jackknife_error, leave_one_out
 from effdf.study.common.criterion import terms
 from effdf.study.common.grid import PAPER_METHODS, TABLE_K, TABLE_NU, WIDE_K, WIDE_NU
+from effdf.study.common.spread import rmse
 from effdf.study.labels import labelled
 
 # Table 6 has C = 2.25 where Table 4 has C = 2.24, so both are evaluated.
@@ -28,6 +29,8 @@ DESCRIPTIONS = {
     "x2": "X² under the relative criterion, from the simulated means",
     "x2_mcse": "its Monte Carlo standard error",
     "x2_exact": "X² from the exact means",
+    "exact_bias": "exact_df − K ν",
+    "exact_rmse": "exact root mean squared error of the estimated df",
     "variant": "estimator; midpoint is the paper's adjustment with C = 2.25",
     "grid": "wide is this cube's whole grid; tables is the 8 × 8 grid of Tables 2 to 5",
 }
@@ -63,5 +66,8 @@ def comparison(moments: xr.Dataset, exact: xr.Dataset) -> xr.Dataset:
         },
         {"method": list(PAPER_METHODS), **grid, "variant": list(VARIANTS), "grid": list(GRIDS)},
     )
-    cube["relative_bias"] = cube["mean_df"] / (cube["K"] * cube["nu"]) - 1
+    true_df = cube["K"] * cube["nu"]
+    cube["relative_bias"] = cube["mean_df"] / true_df - 1
+    cube["exact_bias"] = cube["exact_df"] - true_df
+    cube["exact_rmse"] = rmse(cube["exact_df"], cube["exact_sd"], true_df)
     return labelled(cube, "The four estimators compared", DESCRIPTIONS)

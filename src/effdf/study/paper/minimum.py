@@ -85,13 +85,14 @@ def _changes(x: Floats, x2: Floats, degree: int, where: Floats) -> tuple[Floats,
     return np.array(slopes), np.array(values)
 
 
-def _misfit(changes: Floats) -> Floats:
+def _misfit(changes: Floats, is_central: Flags) -> Floats:
     """Bound a fit's error by the change that its last degree made.
 
     That change may be small by chance, so a part of the change from two degrees fewer counts too.
+    All of it counts beside an end of the values, where further degrees gain little.
     """
     largest = abs(changes[:, 0]).reshape(-1, len(SIDES), changes.shape[-1]).max(axis=1)
-    return np.asarray(np.maximum(largest[-1], largest[0] / GAIN))
+    return np.asarray(np.maximum(largest[-1], largest[0] / np.where(is_central, GAIN, 1)))
 
 
 def _within(changes: Floats, allowed: Floats) -> Flags:
@@ -161,7 +162,8 @@ def _window(x2: Floats, C: Floats, size: int) -> tuple[Fit, Flags]:
 
     slope, curvature = _at(coefficients, where, 1), abs(_at(coefficients[:, 0], where, 2))
     slopes, values = _changes(x, near, degree, where)
-    slope_misfit, misfit = _misfit(slopes), _misfit(values)
+    is_central = abs(where) < 1 - 1.5 * step  # nearest to neither of the two outermost values
+    slope_misfit, misfit = _misfit(slopes, is_central), _misfit(values, is_central)
     slope_noise = jackknife_error(slope)
     where_error = np.hypot(slope_noise, slope_misfit) / curvature
     least_error = np.hypot(jackknife_error(_at(coefficients, where)), misfit)

@@ -4,6 +4,7 @@ import xarray as xr
 
 from effdf.estimators import METHODS
 from effdf.study.common.criterion import terms
+from effdf.study.common.spread import rmse
 from effdf.study.weighted.designs import GRID, factors, over_cells, true_components
 
 FAR_OFF = 0.25  # 4 df taken for 5 shorten a 95% interval by 7%
@@ -15,6 +16,11 @@ def of_method(values: xr.DataArray, method: str) -> xr.DataArray:
 
 def relative_bias(weighted: xr.Dataset) -> xr.DataArray:
     return weighted["exact_df"] / weighted["true_df"] - 1
+
+
+def relative_rmse(weighted: xr.Dataset) -> xr.DataArray:
+    error = rmse(weighted["exact_df"], weighted["exact_sd"], weighted["true_df"])
+    return error / weighted["true_df"]
 
 
 def x2(mean_df: xr.DataArray, true_df: xr.DataArray) -> xr.DataArray:
@@ -29,16 +35,16 @@ def gain(weighted: xr.Dataset) -> xr.DataArray:
     return (of_method(error, "satterthwaite") - error).transpose(*error.dims)
 
 
-def unadjusted(weighted: xr.Dataset) -> tuple[xr.DataArray, xr.DataArray]:
+def unadjusted(weighted: xr.Dataset, name: str = "matched") -> tuple[xr.DataArray, xr.DataArray]:
     """Undo the adjustment. Give the exact mean of Q, and the weighted mean df ν̄."""
-    Q = of_method(weighted["exact_df"] / factors(weighted), "matched")
+    Q = of_method(weighted["exact_df"] / factors(weighted), name)
     return Q, over_cells(true_components(weighted).mean_df, weighted)
 
 
-def with_plain_mean(weighted: xr.Dataset) -> xr.DataArray:
-    """Give the exact mean of `matched` if ν̄ were the plain mean of the components' df."""
-    parts, matched = true_components(weighted), METHODS["matched"]
+def with_plain_mean(weighted: xr.Dataset, name: str = "matched") -> xr.DataArray:
+    """Give the exact mean of an adjusted method if ν̄ were the plain mean of the components' df."""
+    parts, method = true_components(weighted), METHODS[name]
     plain = over_cells(parts.counted_dfs.sum(axis=-1) / parts.K, weighted)
-    Q, _ = unadjusted(weighted)
-    mean_df: xr.DataArray = matched.adjust(Q, Q["K"], plain, matched.constant)
+    Q, _ = unadjusted(weighted, name)
+    mean_df: xr.DataArray = method.adjust(Q, Q["K"], plain, method.constant)
     return mean_df

@@ -8,7 +8,7 @@ from effdf.components import Floats
 from effdf.estimators import METHODS
 from effdf.study.common.criterion import terms
 from effdf.study.labels import labelled
-from effdf.study.weighted.accuracy import FAR_OFF, gain, of_method, relative_bias, unadjusted, x2
+from effdf.study.weighted.accuracy import FAR_OFF, gain, of_method, relative_bias, relative_rmse, unadjusted, x2
 from effdf.study.weighted.designs import AXES, DESIGN, GRID
 
 CONSTANTS = np.append(0, np.geomspace(0.1, 10_000, 101))  # the best of these is then refined
@@ -20,6 +20,8 @@ DESCRIPTIONS = {
     "min_x2_exact": "the exact X² there",
     "far_off_exact": "cells in which the exact mean of matched is over 25% above the true df",
     "far_off_note_rate": "share of the samples of those cells whose result carries the note",
+    "rmse_exact": "root of the mean over the cells of (exact RMSE / true df)²",
+    "lower_rmse_exact": "cells in which the exact RMSE is below Satterthwaite's",
 }
 
 
@@ -50,6 +52,7 @@ def compare_weighted(weighted: xr.Dataset) -> xr.Dataset:
         vectorize=True,
     )
     far_off = of_method(relative_bias(weighted), "matched") > FAR_OFF
+    rmse = relative_rmse(weighted)
     cube = xr.Dataset(
         {
             "x2_exact": x2(weighted["exact_df"], weighted["true_df"]),
@@ -58,6 +61,8 @@ def compare_weighted(weighted: xr.Dataset) -> xr.Dataset:
             "min_x2_exact": min_x2,
             "far_off_exact": far_off.sum(GRID),
             "far_off_note_rate": weighted["note_rate"].where(far_off).mean(GRID),
+            "rmse_exact": (rmse**2).mean(GRID) ** 0.5,
+            "lower_rmse_exact": (rmse < of_method(rmse, "satterthwaite")).sum(GRID),
         }
     ).transpose(*DESIGN, "method")
     return labelled(cube, "The four estimators compared in each weighted design", DESCRIPTIONS)

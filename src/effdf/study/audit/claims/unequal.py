@@ -3,8 +3,9 @@
 import numpy as np
 import xarray as xr
 
-from effdf.study.audit.claims.claim import Claim, count
+from effdf.study.audit.claims.claim import Claim, count, most_favourable
 from effdf.study.audit.claims.equal import table_x2
+from effdf.study.audit.outcome import OURS
 from effdf.study.weighted.accuracy import gain, of_method, with_plain_mean, x2
 
 ONLY_EQUAL = "The setting weight_ratios has no ratio above 1."
@@ -17,53 +18,69 @@ def _unequal_weights(weighted: xr.Dataset) -> xr.Dataset:
 def arbitrary_weights(weighted: xr.Dataset) -> Claim:
     claim = Claim(
         "arbitrary_weights",
-        "Abstract",
-        "With unequal weights, the estimator is more accurate than Satterthwaite's.",
-        "With C = 2.24, the exact mean is nearer the true df than Satterthwaite's in each cell of "
-        "our designs with unequal weights.",
+        "Abstract, first and last sentences; 8, first sentence",
+        "The estimator improves on Satterthwaite's for weighted sums, with arbitrary weights.",
+        "With C = 2.24 or with C = 2.69, whichever does better, the exact mean is nearer the true "
+        "df than Satterthwaite's in each cell of our designs with unequal weights.",
     )
     unequal = _unequal_weights(weighted)
     if not unequal["ratio"].size:
         return claim.undecided(ONLY_EQUAL)
-    nearer = of_method(gain(unequal), "matched") > 0
-    largest = float(unequal["ratio"].max())
-    dominated = nearer.sel(pattern="one", ratio=largest, dfs="equal")
+    matched, optimal = (of_method(gain(unequal), name) > 0 for name in ("matched", "optimal"))
+    dominated = {"pattern": "one", "ratio": float(unequal["ratio"].max()), "dfs": "equal"}
     return claim.judged(
-        nearer,
-        f"It is nearer in {count(nearer.sel(pattern='half'))} cells if half of the components "
-        f"are heavy, and in {count(nearer.sel(pattern='one'))} if one is. With equal df and one "
-        f"component of {largest:g} times the weight, it is nearer in {count(dominated)}.",
+        most_favourable(matched, optimal),
+        f"With C = 2.24 it is nearer in {count(matched.sel(pattern='half'))} cells if half of the "
+        f"components are heavy, and in {count(matched.sel(pattern='one'))} if one is. With "
+        f"C = 2.69 the counts are {count(optimal.sel(pattern='half'))} and "
+        f"{count(optimal.sel(pattern='one'))}. With equal df and one component of "
+        f"{dominated['ratio']:g} times the weight, either is nearer in "
+        f"{count((matched | optimal).sel(dominated))}.",
     )
 
 
 def better_than_vd2025(comparison: xr.Dataset, weighted: xr.Dataset) -> Claim:
     claim = Claim(
         "better_than_vd2025",
-        "Abstract, 8",
-        "The estimator improves on the author's earlier one, with unequal weights too.",
-        "With C = 2.24, the exact X² is below that of vd2025 (the paper's equation 1) in the "
-        "paper's design, and in each of ours with unequal weights.",
+        "Abstract, last sentence; 8, third sentence",
+        "The estimator improves on the author's earlier one for the unweighted case, and is more "
+        "accurate with arbitrary weights.",
+        "The exact X² is below that of the earlier estimator in the paper's design, and in each of "
+        "ours with unequal weights. The rival is that of section 3, with the plain mean of the df. "
+        "The constant is 2.69, to which section 8 points, or the recommended 2.24 if that does "
+        "better.",
     )
     unequal = _unequal_weights(weighted)
     if not unequal["ratio"].size:
         return claim.undecided(ONLY_EQUAL)
     ours = x2(unequal["exact_df"], unequal["true_df"])
-    better = of_method(ours, "matched") < of_method(ours, "vd2025")
-    new, old = (table_x2(comparison, name) for name in ("matched", "vd2025"))
+    section3 = x2(with_plain_mean(unequal, "vd2025"), unequal["true_df"])
+    equal = {name: table_x2(comparison, name) for name in ("optimal", "matched", "vd2025")}
+    readings, earlier, equation1 = [], [], []
+    for name in ("optimal", "matched"):
+        better = of_method(ours, name) < section3
+        readings.append(np.append(better, equal[name] < equal["vd2025"]))
+        earlier.append(count(better))
+        equation1.append(count(of_method(ours, name) < of_method(ours, "vd2025")))
     return claim.judged(
-        np.append(better, new < old),
-        f"In the paper's design it is {new:.3f} against {old:.3f}. It is below in {count(better)} "
-        "of ours.",
+        most_favourable(*readings),
+        f"In the paper's unweighted design, X² is {equal['optimal']:.3f} with C = 2.69 and "
+        f"{equal['matched']:.3f} with C = 2.24, against {equal['vd2025']:.3f}. With unequal "
+        f"weights it is smaller in {earlier[0]} designs with C = 2.69, and in {earlier[1]} with "
+        f"C = 2.24. Against equation 1, which is new in this paper, the counts are {equation1[0]} "
+        f"and {equation1[1]}.",
     )
 
 
 def weighted_mean_df(weighted: xr.Dataset) -> Claim:
     claim = Claim(
         "weighted_mean_df",
-        "4",
-        "The weighted mean of the components' df improves the estimator in the weighted case.",
+        "4, first formula",
+        "The weighted mean of the components' df, which the paper proposes, serves better than "
+        "their plain mean.",
         "With C = 2.24, it gives a smaller exact X² than the plain mean, in each of our designs "
         "with unequal weights and unequal df.",
+        source=OURS,
     )
     unequal = _unequal_weights(weighted).drop_sel(dfs="equal")
     if not unequal["ratio"].size:
