@@ -2,7 +2,7 @@
 
 
 rule tables:
-    """Write Tables 1 to 6 and two companions, as CSV, Markdown and LaTeX."""
+    """Write Tables 1 to 6 and three companions, as CSV, Markdown and LaTeX."""
     input:
         if_stale("tables"),
         fit=rules.fit.output.fit,
@@ -18,6 +18,7 @@ rule tables:
             "table6_discrepancy",
             "printed_criterion",
             "exact_growth",
+            "spread",
         ),
     log:
         "results/logs/tables.log",
@@ -31,7 +32,7 @@ rule tables:
 
 
 rule figures:
-    """Draw Figures 1 and 2 and three companions, as PDF and PNG."""
+    """Draw Figures 1 and 2 and four companions, as PDF and PNG."""
     input:
         if_stale("figures"),
         density=rules.density.output.density,
@@ -45,6 +46,7 @@ rule figures:
             "relative_bias",
             "optimal_constant",
             "exact_growth",
+            "spread",
         ),
     log:
         "results/logs/figures.log",

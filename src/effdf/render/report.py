@@ -11,9 +11,11 @@ from typing import Any
 from jinja2 import Environment, StrictUndefined
 from markupsafe import Markup, escape
 
+from effdf.render.definitions import definitions
+from effdf.render.sections import sections
 from effdf.render.table import number
-from effdf.study.audit import LIMIT
-from effdf.study.audit.outcome import Outcome
+from effdf.study.audit import LIMIT, published
+from effdf.study.audit.outcome import OURS, Outcome
 
 ITEM_WORDS = {
     r"^table(\d) ": r"Table \1, ",
@@ -31,7 +33,15 @@ ITEM_WORDS = {
 
 
 def _subscripts(text: str) -> Markup:
-    return Markup(re.sub(r"\b([KνC])_(max|opt)\b", r"\1<sub>\2</sub>", str(escape(text))))
+    marked = re.sub(
+        r"\b([KνC]_(?:max|opt)|[aνSwpq]_[kiw])(?![a-z_])", _subscript, str(escape(text))
+    )
+    return Markup(marked)
+
+
+def _subscript(symbol: re.Match[str]) -> str:
+    letter, index = symbol[0].split("_")
+    return f"{letter}<sub>{index}</sub>"
 
 
 def _in_words(item: str) -> str:
@@ -64,9 +74,13 @@ def report_page(
         "brief": "{:g}".format,
         "setting": lambda value: json.dumps(value, ensure_ascii=False),
     }
+    shown = {path.stem: json.loads(path.read_bytes()) for path in tables}
+    drawn = {image.stem: _figure(image, caption) for image, caption in figures}
+    headings = {heading for table in shown.values() for heading in table["header"]}
     template = Path(__file__).with_suffix(".html.j2").read_text(encoding="utf-8")
     return environment.from_string(template).render(
-        claims=outcome.claims,
+        claims=outcome.papers_claims(),
+        questions=[row for row in outcome.claims if row["source"] == OURS],
         claims_in_words=outcome.claims_in_words(),
         claim_counts=outcome.claim_counts(),
         verdicts=outcome.verdicts,
@@ -77,8 +91,11 @@ def report_page(
         by_reason=by_reason,
         checks=outcome.checks,
         limit=LIMIT,
-        tables={path.stem: json.loads(path.read_bytes()) for path in tables},
-        figures={image.stem: _figure(image, caption) for image, caption in figures},
+        slips=published.read("slips").to_dict("records"),
+        definitions=definitions(headings, summary["settings"]["estimators"]),
+        tables=shown,
+        figures=drawn,
+        sections=sections([*shown, *drawn]),
         settings=summary["settings"],
         summary=summary,
     )

@@ -2,7 +2,7 @@
 
 import xarray as xr
 
-from effdf.render.table import Cells, ResultTable, number, with_error
+from effdf.render.table import Cells, ResultTable, at_most, number, with_error
 
 SHOWN = ["satterthwaite", "matched", "corrected", "calibrated"]
 
@@ -45,7 +45,8 @@ def held_out_table(cube: xr.Dataset) -> ResultTable:
     error = max(float(percent[name].max()) for name in ("lowest_mcse", "highest_mcse"))
     caption = (
         "Lowest and highest coverage, in %, among designs that took no part in the fit. It is "
-        f"exact for two components; otherwise Monte Carlo standard errors are at most {error:.2f}."
+        f"exact for two components; otherwise Monte Carlo standard errors are at most "
+        f"{at_most(error, 2)}."
     )
     data = ranges.to_dataframe(["kind", "role", "level", "method"]).reset_index()
     cells = Cells(["Designs", "Level", *SHOWN], rows)
@@ -59,9 +60,10 @@ def raw_data_table(cube: xr.Dataset) -> ResultTable:
         [case, *(number(value, 1) for value in values), number(width[case], 2)]
         for case, values in percent.iterrows()
     ]
+    error = at_most(100 * float(cube["coverage_mcse"].max()), 2)
     caption = (
         "Coverage of the 95% interval, in %, on synthetic data, with Monte Carlo standard errors "
-        f"of at most {100 * float(cube['coverage_mcse'].max()):.2f}. The last column is the mean "
+        f"of at most {error}. The last column is the mean "
         "width under calibrated, relative to that under satterthwaite. The CSV file adds corrected."
     )
     data = cube.to_dataframe(["case", "method"]).dropna(subset="coverage").reset_index()

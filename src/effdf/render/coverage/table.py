@@ -2,7 +2,7 @@
 
 import xarray as xr
 
-from effdf.render.table import Cells, ResultTable, number
+from effdf.render.table import Cells, ResultTable, at_most, number
 from effdf.study.coverage.own import with_own
 
 
@@ -20,9 +20,19 @@ def coverage_table(coverage: xr.Dataset, own: xr.Dataset | None = None) -> Resul
         rows.append([name, number(true_df, 1), *(number(p, 1) for p in percent), number(noted, 0)])
     error = 100 * data["coverage_mcse"].max()
     caption = (
-        f"In %, with Monte Carlo standard errors of at most {error:.2f}. "
+        f"In %, with Monte Carlo standard errors of at most {at_most(error, 2)}. "
         "The last column is the percentage of samples whose result carries the note that the "
         "adjusted interval is likely to be too short."
     )
     cells = Cells(["Scenario", "True df", *methods, "Note"], rows)
-    return ResultTable("coverage", "Coverage of the 95% interval", caption, data, cells)
+    ends = 100 * data.groupby("method")["coverage"].agg(["min", "max"])
+    adjusted, classical = (
+        " to ".join(f"{end:.1f}%" for end in ends.loc[name])
+        for name in ("matched", "satterthwaite")
+    )
+    finding = (
+        f"The paper tests no interval. In the scenarios of this run, a 95% interval covers "
+        f"{adjusted} with the adjustment, and {classical} with Satterthwaite's df."
+    )
+    title = "Coverage of the 95% interval"
+    return ResultTable("coverage", title, caption, data, cells, finding=finding)

@@ -1,4 +1,4 @@
-"""The paper's two figures, and three that it lacks.
+"""The paper's two figures, and four that it lacks.
 
 Where the content is fixed, so are the margins: finding them would take a third of the time.
 """
@@ -16,6 +16,7 @@ from matplotlib.ticker import LogLocator, NullFormatter
 
 from effdf.estimators import METHODS
 from effdf.render.paper.optima import discrepancy_figure
+from effdf.render.paper.spread import spread_figure
 from effdf.render.style import (
     BLUE,
     C_OPT,
@@ -131,4 +132,5 @@ def paper_figures(
         Drawing("relative_bias", lambda: relative_bias(comparison)),
         Drawing("optimal_constant", lambda: optimal_constant(fit)),
         Drawing("exact_growth", lambda: exact_growth(growth)),
+        Drawing("spread", lambda: spread_figure(comparison)),
     ]

@@ -1,10 +1,11 @@
-"""The paper's six tables and two companions, with the published and exact values beside ours."""
+"""The paper's six tables and three companions, with the published and exact values beside ours."""
 
 import xarray as xr
 
 from effdf.estimators import METHODS
 from effdf.render.paper.optima import Bounds, optima_cells, optima_table
-from effdf.render.table import MISSING, Cells, ResultTable, number, with_error
+from effdf.render.paper.spread import spread_table
+from effdf.render.table import MISSING, Cells, ResultTable, at_most, number, with_error
 from effdf.study.audit import published
 from effdf.study.common.grid import PAPER_METHODS, TABLE_K, TABLE_NU
 from effdf.study.paper.comparison import VARIANTS
@@ -46,7 +47,7 @@ def mean_table(comparison: xr.Dataset, method: str) -> ResultTable:
     return ResultTable(
         f"table{index}_{method}",
         f"Table {index}. Mean estimated df: {METHODS[method].label}",
-        f"The true df are K × ν. Monte Carlo standard errors are at most {largest:.2g}.",
+        f"The true df are K × ν. Monte Carlo standard errors are at most {at_most(largest, 3)}.",
         data,
         Cells(["K", *header], rows),
         Cells(["K", "", *header], detail, labels=2),
@@ -107,4 +108,5 @@ def paper_tables(
         exact_growth(growth),
         *(mean_table(comparison, method) for method in PAPER_METHODS),
         table6(comparison),
+        spread_table(comparison),
     ]

@@ -22,23 +22,42 @@ def _data(compared: xr.Dataset, x2_by_method: xr.DataArray) -> pd.DataFrame:
         "far_off": compared["far_off_exact"],
         "far_off_note_rate": compared["far_off_note_rate"],
     }
+    for method in compared["method"].values:
+        columns[f"rmse_{method}"] = of_method(compared["rmse_exact"], method)
+    for method in compared["method"].values[1:]:
+        columns[f"lower_rmse_{method}"] = of_method(compared["lower_rmse_exact"], method)
     return xr.Dataset(columns).to_dataframe(ROWS).reset_index()
+
+
+def _finding(data: pd.DataFrame, cells: int) -> str:
+    unequal = data[data["ratio"] > 1]
+    if unequal.empty:
+        return ""
+    nearer = unequal.groupby("pattern")["nearer_matched"].mean() / cells
+    return (
+        "With unequal weights, the adjusted mean is nearer the true df than Satterthwaite's in "
+        f"{nearer['half']:.0%} of the cells if half of the components are heavy, and in "
+        f"{nearer['one']:.0%} if one is. The paper simulates only equal weights, so these designs "
+        "are ours, and not the author's."
+    )
 
 
 def weighted_table(
     weighted: xr.Dataset, compared: xr.Dataset, own: xr.Dataset | None = None
 ) -> ResultTable:
     """One row for each design. A user's estimators each add a column of X²."""
-    x2_by_method = compared["x2_exact"]
+    x2_by_method, cells = compared["x2_exact"], weighted[GRID[0]].size * weighted[GRID[1]].size
     caption = (
         "These designs are ours, and not the author's. Half of the components, or one, are heavy: "
         "they have the weight Ratio, and the others 1. Those named under More df have 5ν df, and "
         "the others ν. Each method's column has its exact X² over the "
-        f"{weighted[GRID[0]].size * weighted[GRID[1]].size} cells of Tables 2 to 5, and C_opt is "
+        f"{cells} cells of Tables 2 to 5, and C_opt is "
         "the constant that makes it smallest. Nearer counts the cells in which the mean of matched "
         "is nearer the true df than Satterthwaite's, and Far off those in which it is over "
         f"{FAR_OFF:.0%} too high. Note is the percentage of the samples of those last cells whose "
-        "result warns of a short interval."
+        "result warns of a short interval. RMSE is the exact root mean squared error in % of the "
+        "true df, as a quadratic mean over the cells, and Lower counts the cells in which that of "
+        "matched is below Satterthwaite's."
     )
     if own is not None:
         theirs = x2(own["mean_df"], weighted["true_df"])
@@ -58,9 +77,14 @@ def weighted_table(
                     str(row["nearer_matched"]),
                     str(row["far_off"]),
                     number(100 * row["far_off_note_rate"], 0),
+                    number(100 * row["rmse_satterthwaite"], 0),
+                    number(100 * row["rmse_matched"], 0),
+                    str(row["lower_rmse_matched"]),
                 ]
             )
             labels = ["", ""]
     header = ["Heavy", "More df", "Ratio", *methods, "C_opt", "Nearer", "Far off", "Note"]
+    header += ["RMSE, satterthwaite", "RMSE, matched", "Lower"]
     title = "The estimators under unequal weights"
-    return ResultTable("weighted", title, caption, data, Cells(header, rows, labels=2))
+    shown = Cells(header, rows, labels=2)
+    return ResultTable("weighted", title, caption, data, shown, finding=_finding(data, cells))

@@ -8,7 +8,15 @@ from effdf.components import Floats
 from effdf.estimators import METHODS
 from effdf.study.common.criterion import terms
 from effdf.study.labels import labelled
-from effdf.study.weighted.accuracy import FAR_OFF, gain, of_method, relative_bias, relative_rmse, unadjusted, x2
+from effdf.study.weighted.accuracy import (
+    FAR_OFF,
+    gain,
+    of_method,
+    relative_bias,
+    relative_rmse,
+    unadjusted,
+    x2,
+)
 from effdf.study.weighted.designs import AXES, DESIGN, GRID
 
 CONSTANTS = np.append(0, np.geomspace(0.1, 10_000, 101))  # the best of these is then refined

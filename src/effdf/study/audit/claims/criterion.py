@@ -13,7 +13,9 @@ from effdf.study.paper.comparison import GRIDS
 ALLOWED = 0.25
 
 
-def _exact_over_published(comparison: xr.Dataset, growth: xr.Dataset, criterion: str) -> list[float]:
+def _exact_over_published(
+    comparison: xr.Dataset, growth: xr.Dataset, criterion: str
+) -> list[float]:
     """Divide each exact X² by the published one. Table 6 gets whichever grid fits it better."""
     minima = growth["min_x2_exact"].sel(criterion=criterion).to_series()
     table1 = published.table1().set_index("K_max")["min_x2"].astype(float)

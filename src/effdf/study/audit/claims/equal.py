@@ -102,9 +102,7 @@ def optimal_best(comparison: xr.Dataset) -> Claim:
         optimal = sums.pop("optimal")
         cases.append(optimal < min(sums.values()))
         found.append(f"{optimal:.4f} against {min(sums.values()):.4f}")
-    return claim.judged(
-        cases, f"Beside the best of the others, it is {found[0]}, and {found[1]}."
-    )
+    return claim.judged(cases, f"Beside the best of the others, it is {found[0]}, and {found[1]}.")
 
 
 def _optimal_is_nearer(claim: Claim, comparison: xr.Dataset, **cells: Any) -> Claim:

@@ -89,7 +89,9 @@ def scale_free(*methods: Method) -> Claim:
         UNEQUAL._replace(weights=1000 * UNEQUAL.weights),
         UNEQUAL._replace(variances=1000 * UNEQUAL.variances),
     ]
-    ratios = np.array([m.estimate(parts) / m.estimate(UNEQUAL) for m in methods for parts in scaled])
+    ratios = np.array(
+        [m.estimate(parts) / m.estimate(UNEQUAL) for m in methods for parts in scaled]
+    )
     return claim.judged(
         np.isclose(ratios, 1, rtol=1e-12, atol=0),
         f"The scaled df are {ratios.min():.12f} to {ratios.max():.12f} times the others.",
