@@ -23,6 +23,7 @@ from markdown_it import MarkdownIt
 
 from effdf.cli.app import app, main
 from effdf.cli.help import split_examples
+from effdf.study.audit import published
 
 ROOT = Path(__file__).resolve().parents[1]
 READMES = [ROOT / folder / "README.md" for folder in ("", "config", "results", "workflow")]
@@ -132,6 +133,12 @@ def test_the_reference_is_current():
         "pages"
     ]().items():
         assert page.read_text("utf-8") == text, "run: python docs/_site/write_reference.py"
+
+
+def test_the_manual_lists_the_slips_that_the_report_does():
+    table = (ROOT / "docs/theory/findings.md").read_text("utf-8").partition("## Slips")[2]
+    rows = re.findall(r"^\| (Section.*) \| (.*) \| (.*) \|$", table, re.MULTILINE)
+    assert rows == list(published.read("slips").itertuples(index=False, name=None))
 
 
 def test_no_page_is_a_symbolic_link():

@@ -9,7 +9,7 @@ from markdown_it import MarkdownIt
 
 from effdf.render.coverage.figure import coverage_figure
 from effdf.render.coverage.table import coverage_table
-from effdf.render.table import to_markdown, with_error
+from effdf.render.table import at_most, to_markdown, with_error
 from effdf.study.coverage.scenarios import simulate_coverage
 
 NAMES = ["=1+1", r"[a] \input{x} $b_c^d$ 5% & #1 ~", "<b>|*x*|</b> <rows>", "Größe ν 日本", "*"]
@@ -49,3 +49,7 @@ def test_in_a_figure(cube, tmp_path):
 
 def test_an_error_never_shows_as_zero():
     assert with_error(-1.23456, 1e-9, 3) == "−1.235 ± 0.001"
+
+
+def test_a_bound_is_rounded_up():
+    assert at_most(0.0141, 3) == "0.015"

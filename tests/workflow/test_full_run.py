@@ -99,10 +99,37 @@ def test_the_verdicts(results):
 def test_the_manual_has_the_runs_verdicts_on_the_claims(results, root):
     page = (root / "docs/theory/findings.md").read_text("utf-8")
     claims = pd.read_csv(results / "claims.csv")
-    shown = re.findall(r"\| (holds|partly|fails) \|", page)
-    assert sorted(shown) == sorted(claims.verdict)
+    shown = re.findall(r"^\| `(\w+)` \|.*\| (holds|fails|partly: [\d, of]+) \|", page, re.M)
+    assert dict(shown) == {
+        row.claim: f"partly: {row.passed:,} of {row.cases:,}"
+        if row.verdict == "partly"
+        else row.verdict
+        for row in claims.itertuples()
+    }
+    counted = (results / "summary.txt").read_text("utf-8").splitlines()[-1]
+    headline = counted.replace("Of ", "Of the paper's ").replace(":", ",")
+    assert headline in (root / "README.md").read_text("utf-8")
     summary = json.loads((results / "summary.json").read_bytes())
     assert summary["claims"] == dict(zip(claims.claim, claims.verdict, strict=True))
+    assert summary["claim_counts"] == {"holds": 8, "partly": 4, "fails": 2, "undecided": 0}
+    cases = claims.set_index("claim")[["source", "passed", "cases"]]
+    assert summary["claim_cases"] == cases.to_dict("index")
+    report = (results / "report.html").read_text("utf-8")
+    lists = re.findall(r'<ul class="claims (\w+)">(.*?)</ul>', report, re.S)
+    placed = {name: kind for kind, text in lists for name in re.findall(r'"claim-(\w+)"', text)}
+    assert placed == summary["claims"]
+
+
+def test_what_the_manual_says_of_the_spread(results, root):
+    page = " ".join((root / "docs/theory/findings.md").read_text("utf-8").split())
+    table = pd.read_csv(results / "tables/spread.csv", index_col=["method", "K", "nu"])
+    assert len(table) == 4 * 64
+    old, new = table.loc["satterthwaite"], table.loc["matched"]
+    for name, row in {"satterthwaite": old.loc[10, 1], "matched": new.loc[10, 1]}.items():
+        line = f"| `{name}` | {row.bias:.2f} | {row.sd:.2f} | {row.rmse:.2f} |"
+        assert line.replace("-", "−") in page
+    ratio = new.rmse / old.rmse
+    assert f"from {ratio.min():.0%} to {ratio.max():.0%} of Satterthwaite's" in page
 
 
 def test_what_the_manual_says_of_the_weighted_designs(results, root):
@@ -181,15 +208,19 @@ def test_the_seed_gives_the_values_of_the_first_release(results, root):
 def test_the_report_is_whole_and_needs_no_other_file(results):
     page = (results / "report.html").read_text("utf-8")
     in_order = [
-        "<h1>Of the paper’s 13 claims, 6 hold, 5 hold in part, 2 fail</h1>",
+        "<h1>Of the paper’s 14 claims, 8 hold, 4 hold in part, 2 fail</h1>",
+        "lowers the root mean squared error in 64 of 64 cells",
+        "<td>johnson_rust</td><td>(3.16",
         "Those designs are ours, and not the author’s",
         "<h3>What holds</h3>",
         "<h3>What fails</h3>",
         "278 of the paper’s 285 numbers reproduce; 7 differ",
+        "Slips in the paper’s text",
     ]
     assert sorted(in_order, key=page.index) == in_order
     assert all(link.startswith(("#", "data:")) for link in re.findall('(?:src|href)="(.*?)"', page))
-    assert page.count("<img ") == len(list(results.glob("figures/*.pdf"))) == 7
+    assert page.count("<img ") == len(list(results.glob("figures/*.pdf"))) == 8
+    assert set(re.findall('href="#(.*?)"', page)) <= set(re.findall('id="(.*?)"', page))
     assert [t.stem for t in results.glob("tables/*.csv") if f'id="{t.stem}"' not in page] == []
 
 
@@ -204,12 +235,16 @@ def test_every_output_is_in_the_map(results):
 def test_the_latex_tables_compile_and_fit_the_page(results, tmp_path, call):
     shutil.copytree(results / "tables", tmp_path, dirs_exist_ok=True)
     inputs = "".join(rf"\input{{{path.name}}}\clearpage" for path in tmp_path.glob("*.tex"))
+    inputs += "".join(rf"\ref{{tab:{path.stem}}} " for path in tmp_path.glob("*.tex"))
     document = (
-        rf"\documentclass{{article}}\textwidth160mm\begin{{document}}{inputs}\end{{document}}"
+        rf"\documentclass[12pt]{{article}}\textwidth160mm\begin{{document}}{inputs}\end{{document}}"
     )
     (tmp_path / "all.tex").write_text(document)
     for name in ("all.tex", "table1_optimal_constant.tex"):
-        assert "Overfull" not in call("pdflatex", "-interaction=nonstopmode", name, cwd=tmp_path)
+        log = call("pdflatex", "-interaction=nonstopmode", name, cwd=tmp_path)
+        assert "Overfull" not in log
+        assert "Float too large" not in log
+    assert "undefined" not in call("pdflatex", "-interaction=nonstopmode", "all.tex", cwd=tmp_path)
 
 
 def test_snakemakes_own_report(project, results, call, tmp_path):

@@ -70,6 +70,7 @@ def report_page(
     environment.filters |= {
         "subscripts": _subscripts,
         "in_words": _in_words,
+        "with_sections": lambda places: re.sub(r"(^|; )(?=\d)", r"\1section ", places),
         "fixed": lambda text: number(float(text or "nan"), 5),
         "brief": "{:g}".format,
         "setting": lambda value: json.dumps(value, ensure_ascii=False),

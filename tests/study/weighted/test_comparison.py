@@ -1,8 +1,10 @@
+from itertools import product
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from effdf import EffdfError, expected_df
+from effdf import EffdfError, effective_df, expected_df
 from effdf.render.table import to_markdown
 from effdf.render.weighted.figure import weighted_figure
 from effdf.render.weighted.table import weighted_table
@@ -82,6 +84,20 @@ def test_an_estimator_without_finite_df_in_the_table(weighted, compared, df, sho
 def test_the_table_and_the_figure_show_the_same_counts(weighted, compared):
     table = weighted_table(weighted, compared)
     row = ["4", "3.151", "0.487", "0.781", "0.469", "4.52", "51", "5"]
-    assert table.cells.rows[2][2:-1] == row
+    assert table.cells.rows[2][2:10] == row
     texts = [text.get_text() for text in weighted_figure(weighted).draw().axes[0].texts]
     assert texts[:30] == [f"helps in {count} of 64" for count in table.data["nearer_matched"]]
+
+
+def test_the_rmse_against_a_plain_simulation(weighted, compared):
+    design = {"pattern": "one", "ratio": 10, "dfs": "equal", "method": "matched"}
+    rng, parts = np.random.default_rng(0), []
+    for K, nu in product(TABLE_K, TABLE_NU):
+        weights = np.append(10, np.ones(K - 1))
+        df = effective_df(rng.chisquare(nu, (500, K)) / nu, nu, weights)
+        parts.append((df * (weights**2).sum() / (nu * weights.sum() ** 2) - 1) ** 2)
+    squares = np.mean(parts, axis=0)
+    error = squares.std(ddof=1) / np.sqrt(len(squares))
+    assert abs(compared["rmse_exact"].sel(design) ** 2 - squares.mean()) < 4 * error
+    rows = weighted_table(weighted, compared).data.query("pattern == 'one' and dfs == 'equal'")
+    assert rows["lower_rmse_matched"].tolist() == [64, 54, 17, 1, 0]

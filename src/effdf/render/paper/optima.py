@@ -28,6 +28,9 @@ REFITTED = (
     "In a row marked as a refit, one polynomial did not describe X² near its minimum, so only the "
     "nearby values of C were used. Its errors include an allowance for what misfit remains."
 )
+AT_EDGE = (
+    "A minimum at the edge lies beyond an end of the range of C, or between its last two values."
+)
 TOO_NOISY = "Where noise hides the minimum, use more replicates or a wider range of C."
 
 
@@ -111,6 +114,8 @@ def optima_table(
         data = frames[""]
     if data["refitted"].any():
         advice.insert(0, REFITTED)
+    if data["at_edge"].any():
+        advice.append(AT_EDGE)
     if data["too_noisy"].any():
         advice.append(TOO_NOISY)
     return ResultTable(name, title, " ".join([caption, NOISE, *advice]), data, optima_cells(data))

@@ -13,7 +13,8 @@ from effdf.study.common.grid import TABLE_K, TABLE_NU
 
 MEASURES = {"bias": "Bias", "sd": "SD", "rmse": "RMSE"}
 SHOWN_K = (2, 10, 40, 160)
-SHOWN_NU = {1: "-", 5: "--", 30: ":"}  # with the style of each one's lines
+SHOWN_NU = (1, 5, 30)
+LINES = {1: "-", 9: "--"}  # the values of ν in the figure
 DRAWN = {"satterthwaite": BLUE, "matched": ORANGE}
 
 
@@ -61,7 +62,7 @@ def spread_figure(comparison: xr.Dataset) -> Figure:
     axes = figure.subplots(1, 3, sharex=True, sharey=True, gridspec_kw=margins)
     titles = ["Absolute bias", "Standard deviation", "Both together: RMSE"]
     for ax, measure, title in zip(axes, MEASURES, titles, strict=True):
-        for nu, line in SHOWN_NU.items():
+        for nu, line in LINES.items():
             shown = percent.xs(nu, level="nu").loc[list(DRAWN)].reset_index()
             look = {"palette": DRAWN, "linestyle": line, "legend": False, "estimator": None}
             sns.lineplot(shown, x="K", y=measure, hue="method", ax=ax, **look)
@@ -72,8 +73,6 @@ def spread_figure(comparison: xr.Dataset) -> Figure:
     ax.set_xticks(SHOWN_K, map(str, SHOWN_K))
     ax.minorticks_off()
     keys = [Line2D([], [], color=c, lw=3, label=METHODS[name].label) for name, c in DRAWN.items()]
-    keys += [
-        Line2D([], [], color="0.2", ls=ls, label=rf"$\nu$ = {n}") for n, ls in SHOWN_NU.items()
-    ]
+    keys += [Line2D([], [], color="0.2", ls=ls, label=rf"$\nu$ = {n}") for n, ls in LINES.items()]
     figure.legend(handles=keys, loc="upper center", ncols=len(keys))
     return figure

@@ -36,8 +36,8 @@ def _finding(data: pd.DataFrame, cells: int) -> str:
     nearer = unequal.groupby("pattern")["nearer_matched"].mean() / cells
     return (
         "With unequal weights, the adjusted mean is nearer the true df than Satterthwaite's in "
-        f"{nearer['half']:.0%} of the cells if half of the components are heavy, and in "
-        f"{nearer['one']:.0%} if one is. The paper simulates only equal weights, so these designs "
+        f"{nearer['half']:.0%} of the cells if half of the components weigh more, and in "
+        f"{nearer['one']:.0%} if only one does. The paper simulates only equal weights, so these designs "
         "are ours, and not the author's."
     )
 
