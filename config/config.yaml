@@ -11,3 +11,4 @@ scheduler: null
 scheduler_timeout: 30
 calibration: false
 estimators: {}
+designs: {}

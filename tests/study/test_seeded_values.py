@@ -16,7 +16,7 @@ from effdf.study.calibration.raw import Imputation, SchoolSurvey, Welch, simulat
 from effdf.study.coverage import own, scenarios
 from effdf.study.paper.density import density
 from effdf.study.paper.moments import simulate_moments
-from effdf.study.paper.own_grid import simulate_grid
+from effdf.study.paper.own.grid import simulate_grid
 from effdf.study.weighted.means import simulate_weighted
 from effdf.study.weighted.own import simulate_own_weighted
 

@@ -14,7 +14,7 @@ from effdf.study.calibration.fit import simulate_calibration
 from effdf.study.calibration.raw import simulate_raw_data
 from effdf.study.coverage.scenarios import simulate_coverage
 from effdf.study.paper.moments import simulate_moments
-from effdf.study.paper.own_grid import simulate_grid
+from effdf.study.paper.own.grid import simulate_grid
 from effdf.study.simulation import Condition, OneStream, Simulation
 from effdf.study.streams import block_sizes, stream
 from effdf.study.totals import SEGMENT_REPLICATES, Span

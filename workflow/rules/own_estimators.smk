@@ -7,7 +7,7 @@ OWN_COVERAGE = declare_simulation(
 )
 OWN_GRID = declare_simulation(
     "simulate_own_grid",
-    "study.paper.own_grid:simulate_grid",
+    "study.paper.own.grid:simulate_grid",
     SETTINGS.sampling | ESTIMATORS,
 )
 

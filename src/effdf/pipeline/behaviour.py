@@ -40,7 +40,9 @@ def behaviour(source: str) -> str:
         outline = _outline(tree)
     except (SyntaxError, ValueError, RecursionError):  # running the code then says what is wrong
         return hash_of(source)
-    reads_docstrings = any(f"'{name}'" in str(outline) for name in ("__doc__", "getdoc"))
+    reads_docstrings = any(
+        name in source and ascii(name) in str(outline) for name in ("__doc__", "getdoc")
+    )
     return hash_of(source if reads_docstrings else outline)
 
 

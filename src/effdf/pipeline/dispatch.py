@@ -9,7 +9,7 @@ from typing import Any
 from effdf.pipeline import snakemake_internals as internals
 from effdf.pipeline.behaviour import essence, hash_of
 from effdf.pipeline.decision import Decision
-from effdf.pipeline.fingerprint import fingerprint
+from effdf.pipeline.fingerprint import fingerprint, text_at_start
 from effdf.pipeline.interpreter import python
 from effdf.pipeline.job import Job
 from effdf.pipeline.settings import Settings
@@ -41,7 +41,8 @@ class Dispatch:
         code = self.decision.once(f"code of {function}", lambda: fingerprint(function))
         self.codes[function] = code
         key = hash_of(function, code, essence(settings), *also)
-        return Job(rule, function, code, key, settings, "", {})
+        text = self.decision.once("text", text_at_start)
+        return Job(rule, function, code, key, settings, "", {}, text=text)
 
     def command(self, runner: str, job: Job, output: Any) -> str:
         if not internals.is_dry_run(self.workflow):

@@ -1,6 +1,7 @@
 """Hashes of the code behind a result, because Snakemake does not notice edits to a package."""
 
 import ast
+import hashlib
 from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
@@ -66,3 +67,9 @@ def at_start(name: str) -> str | None:
     """Give the hash that a module of `sources` had when this process began."""
     text = AT_START.get(PACKAGE / name)
     return None if text is None else hash_of_file(".py", text)
+
+
+@cache
+def text_at_start() -> str:
+    """Hash the bytes of every module. That is far quicker than finding what they do."""
+    return hashlib.sha256(b"\0".join(AT_START[file] for file in sorted(AT_START))).hexdigest()

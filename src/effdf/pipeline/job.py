@@ -6,7 +6,7 @@ from pkgutil import resolve_name
 from typing import Any, NamedTuple
 
 from effdf.errors import EffdfError
-from effdf.pipeline.fingerprint import fingerprint
+from effdf.pipeline.fingerprint import fingerprint, text_at_start
 from effdf.pipeline.receipts import Ledger
 
 
@@ -23,6 +23,7 @@ class Job(NamedTuple):
     cluster: Mapping[str, Any] = {}  # where a simulation's tasks run
     shard: Mapping[str, int] = {}  # `shard` and `shards`, if it does only a part of the simulation
     generation: int = 0  # of the store that a simulation's job makes
+    text: str = ""  # the hash of effdf's files when the run began
     needs: Mapping[str, Sequence[Any]] = {}  # the `Need` of each input that is a simulation
 
     @property
@@ -31,12 +32,12 @@ class Job(NamedTuple):
 
     def call(self, **arguments: Any) -> Any:
         """Call the rule's function with its settings and with `arguments`."""
-        return unchanged(self.function, self.code)(**arguments, **self.settings)
+        return unchanged(self.function, self.code, self.text)(**arguments, **self.settings)
 
 
-def unchanged(function: str, code: str) -> Any:
+def unchanged(function: str, code: str, text: str = "") -> Any:
     """Import a function, if it still has the fingerprint with which the run began."""
     found = resolve_name(f"effdf.{function}")
-    if fingerprint(function) != code:
+    if text != text_at_start() and fingerprint(function) != code:
         raise EffdfError("effdf's code has changed since the run began. Start it again.")
     return found

@@ -14,6 +14,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from effdf.pipeline import snakemake_internals as internals
 from effdf.pipeline.behaviour import essence, hash_of
 from effdf.pipeline.dispatch import Dispatch, paths_of
 from effdf.pipeline.fingerprint import fingerprint
@@ -21,6 +22,7 @@ from effdf.pipeline.interpreter import SCRATCH
 from effdf.pipeline.receipts import Ledger
 from effdf.pipeline.simulations.division import duration, note_on_long_job
 from effdf.pipeline.simulations.rule import SimulationRule
+from effdf.pipeline.simulations.trial import try_out
 from effdf.study.layout import FORMAT_VERSION
 
 STARTED = SCRATCH / "started"
@@ -135,6 +137,9 @@ class Outline:
 
     def begin(self) -> None:
         """Prepare for the first job."""
+        own = [each for each in self.simulations if each.is_asked_for and each.has_own_code]
+        elsewhere = bool(self.dispatch.scheduler) or internals.uses_conda(self.dispatch.workflow)
+        try_out((each.declared.call() for each in own), elsewhere)
         if set(self.stale) - {"check"}:  # a run that fails must leave no claim of success
             Ledger(self.results).withdraw_conclusion()
         self._keep_unrecorded()

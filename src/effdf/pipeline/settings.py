@@ -8,8 +8,11 @@ from pydantic import (
     BaseModel,
     BeforeValidator,
     ConfigDict,
+    Discriminator,
     Field,
+    Tag,
     ValidationError,
+    ValidationInfo,
     field_validator,
     model_validator,
 )
@@ -22,9 +25,11 @@ MAX_CELLS = 5 * 10**6  # 20 times; the joined cube then takes 1 GB
 MAX_COMPONENTS = 10_000
 ADDRESS = r"(\w+://)?[\w.:\[\]-]+:\d{1,5}"
 SCHEDULER_FILE = r"[^:]*/.*|[^/]*\.json"
+PLAIN, TUNED = "(plain)", "(tuned)"  # the two forms of an estimator, which no message names
 FORMS = {
     "scheduler": "an address such as tcp://host:8786, or a file such as scheduler.json or ./file",
     "estimators": "a file and a function, such as mine.py:estimate",
+    "designs": "a file and a function, such as mine.py:design",
 }
 
 
@@ -95,6 +100,23 @@ class Constants(_Strict):
     def values(self) -> tuple[float, ...]:
         step = (self.stop - self.start) / (self.count - 1)
         return tuple(round(self.start + i * step, 12) for i in range(self.count))
+
+
+class Tuned(_Strict):
+    """An estimator whose keyword C is fitted."""
+
+    function: Reference
+    constants: Constants
+
+
+def _form(estimator: Any) -> str:
+    return TUNED if isinstance(estimator, Mapping | Tuned) else PLAIN
+
+
+Name = Annotated[str, Field(min_length=1)]
+Estimator = Annotated[
+    Annotated[Reference, Tag(PLAIN)] | Annotated[Tuned, Tag(TUNED)], Discriminator(_form)
+]
 
 
 class Scenario(_Strict):
@@ -170,10 +192,17 @@ class Settings(_Strict):
         description="Whether to fit the constant of the method `calibrated`, and to try the "
         "methods on raw data."
     )
-    estimators: dict[Annotated[str, Field(min_length=1)], Reference] = Field(
+    estimators: dict[Name, Estimator] = Field(
         max_length=20,
         description="Your own estimators, each as `name: file.py:function`. A relative path starts "
-        "where you call effdf, at the run's folder, or beside a settings file.",
+        "where you call effdf, at the run's folder, or beside a settings file. The form "
+        "`name: {function: file.py:function}` also fits the function's keyword `C`, over the "
+        "setting `constants` or over `constants` of its own.",
+    )
+    designs: dict[Name, Reference] = Field(
+        max_length=20,
+        description="Your own designs, each as `name: file.py:function`. The function takes K and "
+        "ν, and returns the true variances, df and weights.",
     )
 
     @field_validator("bounds", "weight_ratios")
@@ -181,12 +210,27 @@ class Settings(_Strict):
     def _distinct(cls, values: list[Any]) -> list[Any]:
         return sorted(set(values))
 
-    @field_validator("scenarios", "estimators", mode="before")
+    @field_validator("scenarios", "estimators", "designs", mode="before")
     @classmethod
     def _without_removed(cls, given: Any) -> Any:
         if not isinstance(given, Mapping):
             return {} if _absent(given) is None else given
         return {str(name): value for name, value in given.items() if _absent(value) is not None}
+
+    @field_validator("estimators", mode="before")
+    @classmethod
+    def _with_constants(cls, given: Any, info: ValidationInfo) -> Any:
+        """Take from the setting `constants` whatever an estimator does not say of its own."""
+
+        def completed(estimator: Any) -> Any:
+            own = _absent(estimator.get("constants")) or {}
+            if not isinstance(own, Mapping) or "constants" not in info.data:
+                return estimator
+            return {**estimator, "constants": info.data["constants"].model_dump() | dict(own)}
+
+        if not isinstance(given, Mapping):
+            return given
+        return {name: completed(x) if isinstance(x, Mapping) else x for name, x in given.items()}
 
     @model_validator(mode="after")
     def _affordable(self) -> Self:
@@ -196,6 +240,12 @@ class Settings(_Strict):
                 f"bounds (and constants, with independent draws) ask for {plan.cube_size:,} "
                 f"cells; the limit is {MAX_CELLS:,}"
             )
+        for name, estimator in self.tuned.items():
+            if (cells := (plan.K_max - 1) * plan.nu_max * estimator.constants.count) > MAX_CELLS:
+                raise ValueError(
+                    f"bounds and the constants of {name} ask for {cells:,} cells; the limit is "
+                    f"{MAX_CELLS:,}"
+                )
         return self
 
     def as_config(self, offered: Iterable[str]) -> dict[str, Any]:
@@ -209,6 +259,10 @@ class Settings(_Strict):
         K_max, nu_max = (max(side) for side in zip(*self.bounds, strict=True))
         fresh_for = self.constants.values if self.draws == "independent" else ()
         return Plan(self.seed, self.replicates, K_max, nu_max, fresh_for)
+
+    @property
+    def tuned(self) -> dict[str, Tuned]:
+        return {name: x for name, x in self.estimators.items() if isinstance(x, Tuned)}
 
     @property
     def simulation(self) -> dict[str, Any]:
@@ -235,7 +289,7 @@ def parse_settings(config: Mapping[str, Any]) -> Settings:
     except ValidationError as error:
         lines = ["Invalid settings (config/README.md describes each one):"]
         for problem in error.errors():
-            key = ".".join(str(part) for part in problem["loc"])
+            key = ".".join(str(part) for part in problem["loc"] if part not in (PLAIN, TUNED))
             text = problem["msg"].removeprefix("Value error, ")
             if problem["type"] == "string_pattern_mismatch":
                 text = f"must be {FORMS[str(problem['loc'][0])]}"

@@ -12,6 +12,11 @@ def every_method(K: int) -> int:
     return 25 + 3 * K
 
 
+def own_calls(K: int, calls: int) -> int:
+    """Call a user's estimator so many times. It is taken to be a few dozen array operations."""
+    return calls * (2 + K)
+
+
 def weighted_designs(ratios: int, own_estimators: int = 0) -> int:
     """Evaluate all the cells of the weighted designs that have one ν."""
     drawn, each_ratio, each_own_estimator = 350, 25, 375

@@ -9,7 +9,7 @@ from effdf.render.coverage.own import own_mean_table, own_x2_table
 from effdf.render.coverage.table import coverage_table
 from effdf.study.coverage.own import simulate_coverage as simulate_own_coverage
 from effdf.study.coverage.scenarios import simulate_coverage
-from effdf.study.paper.own_grid import CELLS, simulate_grid
+from effdf.study.paper.own.grid import CELLS, simulate_grid
 
 WELCH = {"variances": [9, 1], "dfs": [2, 29], "weights": [10, 1], "repeats": [1, 1]}
 ZONES = {"variances": [19, 1], "dfs": [1, 1], "weights": [1, 1], "repeats": [1, 19]}

@@ -26,6 +26,7 @@ class SimulationRule:
         self.dispatch, self.declared, self.cells = dispatch, job, cells
         self.rule, self.shard_rule = job.rule, shard_rule
         self.folder = f"kept/{job.rule}-{job.key[:16]}"
+        self.is_asked_for = False  # whether the run's targets depend on it
         self.resources = {"mem_mb": self._megabytes, "runtime": self._minutes}
         self.division = Division(*dispatch.decision.once(f"division of {job.rule}", self._divide))
         self.whole_store = f"{job.rule.removeprefix('simulate_')}.zarr"
@@ -40,6 +41,10 @@ class SimulationRule:
     def is_one_job(self) -> bool:
         """Tell whether the rule for the whole cube does the simulation itself."""
         return self.keeps_whole and self.division.shards == 1
+
+    @property
+    def has_own_code(self) -> bool:
+        return any(self.declared.settings.get(kind) for kind in ("estimators", "designs"))
 
     @property
     def working_rule(self) -> str:
@@ -77,6 +82,7 @@ class SimulationRule:
 
     def shards(self, wildcards: Any) -> list[str]:
         """List the shards to join."""
+        self.is_asked_for = True
         count = self.choice.shards
         outputs = [self._output(stores.shard_name(n, count)) for n in range(count)]
         if count == self.division.shards:

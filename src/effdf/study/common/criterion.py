@@ -22,3 +22,10 @@ def term_variances(terms: Any, noise: Any) -> Any:
     `noise` is the variance of that mean, times the cell's weight.
     """
     return 4 * terms * noise + 2 * noise**2
+
+
+def x2_with_error(mean_df: Any, mcse: Any, true_df: Any) -> tuple[Any, Any]:
+    """Give X² over K and ν and its error, for cells whose draws are independent."""
+    parts, noise = terms(mean_df, true_df), mcse**2 * cell_weights(true_df)
+    x2, variance = (x.sum(["K", "nu"], skipna=False) for x in (parts, term_variances(parts, noise)))
+    return x2, variance**0.5

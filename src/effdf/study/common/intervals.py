@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import cache, cached_property
 
 import numpy as np
-from scipy.special import expit, stdtr, stdtrit
+from scipy.special import expit, ndtr, stdtr, stdtrit
 
 from effdf.components import Components, Floats
 from effdf.estimators import Method
@@ -47,6 +47,14 @@ def _log_quantile(level: float) -> Callable[[Floats], Floats]:
 def critical_value(df: Floats, level: float = LEVEL) -> Floats:
     """The t quantile to five digits, interpolated because computing each one is 50 times slower."""
     return np.asarray(np.exp(_log_quantile(level)(df)))
+
+
+def coverage_given_width(half_width: Floats) -> Floats:
+    """Give the chance that an interval covers, if the estimate's true variance is 1.
+
+    The estimate is normal and independent of the width, so it need not be drawn.
+    """
+    return np.asarray(2 * ndtr(half_width) - 1)
 
 
 def coverage_given_ratios(

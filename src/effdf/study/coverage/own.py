@@ -6,13 +6,14 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from effdf.study.common.own_code import Estimators, load_estimators, require_same_draws
+from effdf.study.common.own_code import Sources
+from effdf.study.common.own_estimators import load_estimators, require_same_draws
 from effdf.study.coverage import scenarios as built_in
 from effdf.study.simulation import Block, Simulation, Sums
 
 
 def _block_sums(
-    estimators: Estimators,
+    estimators: Sources,
     scenario: built_in.Scenario,
     blocks: Iterable[Block],
     rng: np.random.Generator,
@@ -21,7 +22,7 @@ def _block_sums(
 
 
 def simulate_coverage(
-    scenarios: Mapping[str, built_in.Scenario], seed: int, replicates: int, estimators: Estimators
+    scenarios: Mapping[str, built_in.Scenario], seed: int, replicates: int, estimators: Sources
 ) -> Simulation:
     """Measure the estimators' coverage in each scenario, on the draws of the built-in methods."""
     sums = partial(_block_sums, estimators)

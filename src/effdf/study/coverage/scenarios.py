@@ -5,14 +5,19 @@ from functools import partial
 
 import numpy as np
 import xarray as xr
-from scipy.special import ndtr
 
 from effdf.components import Components, Floats
 from effdf.estimators import METHODS, Method
 from effdf.exact import expected_ratio
 from effdf.inference.advice import is_lopsided, note_on_short_interval
 from effdf.study import costs
-from effdf.study.common.intervals import LEAST_DF, Draws, critical_value, pair_coverage
+from effdf.study.common.intervals import (
+    LEAST_DF,
+    coverage_given_width,
+    critical_value,
+    pair_coverage,
+)
+from effdf.study.common.sampling import chi_squares, draw, methods_for, true_df, with_unit_sum
 from effdf.study.common.tally import Results, laid_out, summary, tally
 from effdf.study.labels import labelled
 from effdf.study.simulation import Block, Condition, OneStream, Simulation, Sums
@@ -55,21 +60,6 @@ def _components(scenario: Scenario) -> Components:
     return Components(*(np.repeat(scenario[key], repeats) for key in Components._fields))
 
 
-def _truth(scenario: Scenario) -> Components:
-    """Give the true components, scaled to a sum of 1."""
-    variances, dfs, weights = _components(scenario)
-    return Components(variances / (weights * variances).sum(), dfs, weights)
-
-
-def _variates(dfs: Floats, rng: np.random.Generator, size: int) -> Floats:
-    return np.array([rng.chisquare(df, size) for df in dfs]).T
-
-
-def _built_in(truth: Components) -> dict[str, Method]:
-    unit = (truth.dfs == 1).all()
-    return {name: method for name, method in METHODS.items() if unit or not method.needs_unit_dfs}
-
-
 def _add_notes(values: dict[str, dict[str, Floats]], drawn: Components) -> None:
     """Add whether each result has the note, and the coverage if its user then changes method."""
     lopsided, classical = is_lopsided(drawn), values["satterthwaite"]["mean_df"]
@@ -103,29 +93,27 @@ def block_sums(
     own: Mapping[str, Method] | None = None,
 ) -> Iterator[Sums]:
     """Tally each built-in method that applies, or else those in `own`, which have no note."""
-    truth = _truth(scenario)
-    true_df = METHODS["satterthwaite"].estimate(truth)
+    truth = with_unit_sum(_components(scenario))
+    ideal = critical_value(true_df(truth))
     for block in blocks:
-        variances = _variates(truth.dfs, rng, block.size) * (truth.variances / truth.dfs)
-        drawn = Draws(variances, truth.dfs, truth.weights)
+        drawn = draw(truth, rng, block.size)
         se, values = np.sqrt(drawn.total), {}
-        for name, method in (own or _built_in(truth)).items():
+        for name, method in (own or methods_for(truth)).items():
             df = method.estimate(drawn)
             width = critical_value(df) * se
-            # The numerator is normal and independent of se, so it need not be drawn.
-            values[name] = {"mean_df": df, "coverage": 2 * ndtr(width) - 1}
+            values[name] = {"mean_df": df, "coverage": coverage_given_width(width)}
             values[name]["width"] = np.where(df < LEAST_DF, np.nan, width)
         if not own:
             _add_notes(values, drawn)
-        ideal_width = critical_value(true_df) * se
+        ideal_width = ideal * se
         yield np.array([tally(quantities, ideal_width) for quantities in values.values()])
 
 
 def _results(scenario: Scenario, total: Sums, replicates: int, own: Sequence[str]) -> Results:
-    truth = _truth(scenario)
+    truth = with_unit_sum(_components(scenario))
     count = scenario_replicates(len(truth.dfs), replicates)
-    common = {"true_df": float(METHODS["satterthwaite"].estimate(truth)), "replicates": count}
-    exact: Results = {name: {} for name in own} if own else _exact(truth, _built_in(truth))
+    common = {"true_df": float(true_df(truth)), "replicates": count}
+    exact: Results = {name: {} for name in own} if own else _exact(truth, methods_for(truth))
     quantities = MEASURED if own else (*MEASURED, "note_rate", *ADVICE)
     return {
         name: summary(quantities, sums, count) | exact[name] | common
@@ -160,7 +148,7 @@ def simulate_coverage(
             scenario_replicates(K, replicates),
             block=BLOCK_VARIATES // K,
             draws=costs.every_method(K),
-            one_stream=OneStream(rng, partial(_variates, given.dfs)),
+            one_stream=OneStream(rng, partial(chi_squares, given.dfs)),
         )
 
     def cube(totals: Sequence[Sums]) -> xr.Dataset:

@@ -11,7 +11,8 @@ from effdf.estimators import Method
 from effdf.study import costs
 from effdf.study.common.grid import TABLE_K, TABLE_NU
 from effdf.study.common.means import error_of_mean
-from effdf.study.common.own_code import Estimators, load_estimators, require_same_draws
+from effdf.study.common.own_code import Sources
+from effdf.study.common.own_estimators import load_estimators, require_same_draws
 from effdf.study.labels import labelled
 from effdf.study.simulation import Block, Condition, Simulation
 from effdf.study.weighted.designs import DESIGN, DFS, GRID, PATTERNS, coordinates
@@ -41,7 +42,7 @@ def _sums(
     nu: int,
     seed: int,
     weight_ratios: Sequence[float],
-    estimators: Estimators,
+    estimators: Sources,
     blocks: Iterable[Block],
 ) -> Iterator[Floats]:
     methods = list(load_estimators(estimators).values())
@@ -62,7 +63,7 @@ def _cube(
 
 
 def simulate_own_weighted(
-    seed: int, replicates: int, weight_ratios: Sequence[float], estimators: Estimators
+    seed: int, replicates: int, weight_ratios: Sequence[float], estimators: Sources
 ) -> Simulation:
     """Describe the simulation of the users' estimators, with one condition for each ν."""
     draws = costs.weighted_designs(len(weight_ratios), len(estimators))

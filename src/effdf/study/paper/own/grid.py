@@ -9,10 +9,11 @@ import xarray as xr
 from effdf.components import Floats
 from effdf.estimators import METHODS
 from effdf.study import costs
-from effdf.study.common.criterion import cell_weights, term_variances, terms
+from effdf.study.common.criterion import x2_with_error
 from effdf.study.common.grid import TABLE_K, TABLE_NU
 from effdf.study.common.intervals import Draws
-from effdf.study.common.own_code import Estimators, load_estimators
+from effdf.study.common.own_code import Sources
+from effdf.study.common.own_estimators import load_estimators
 from effdf.study.common.tally import summary, tally
 from effdf.study.labels import labelled
 from effdf.study.simulation import Block, Condition, OneStream, Simulation, Sums
@@ -35,7 +36,7 @@ def _variances(K: int, nu: int, rng: np.random.Generator, size: int) -> Floats:
 
 
 def _block_sums(
-    K: int, nu: int, estimators: Estimators, blocks: Iterable[Block], rng: np.random.Generator
+    K: int, nu: int, estimators: Sources, blocks: Iterable[Block], rng: np.random.Generator
 ) -> Iterator[Sums]:
     """Tally the df of the built-in and the users' estimators, all on the same draws."""
     methods = BUILT_IN | load_estimators(estimators)
@@ -45,22 +46,18 @@ def _block_sums(
 
 
 def _cube(methods: list[str], replicates: int, totals: Sequence[Sums]) -> xr.Dataset:
-    """The cells' draws are independent, so their parts of X² add in variance."""
     results = [[summary(["mean_df"], sums, replicates) for sums in total] for total in totals]
     cube = xr.Dataset(coords={"method": methods, "K": list(TABLE_K), "nu": list(TABLE_NU)})
     for key in ("mean_df", "mean_df_mcse"):
         values = [[cell[i][key] for cell in results] for i in range(len(methods))]
         cube[key] = ("method", "K", "nu"), np.reshape(values, (-1, len(TABLE_K), len(TABLE_NU)))
-    K, nu = cube["K"], cube["nu"]
-    squares = terms(cube["mean_df"], K * nu)
-    noise = cube["mean_df_mcse"] ** 2 * cell_weights(K * nu)
-    cube["x2"] = squares.sum(["K", "nu"], skipna=False)
-    cube["x2_mcse"] = term_variances(squares, noise).sum(["K", "nu"], skipna=False) ** 0.5
+    true_df = cube["K"] * cube["nu"]
+    cube["x2"], cube["x2_mcse"] = x2_with_error(cube["mean_df"], cube["mean_df_mcse"], true_df)
     cube["own"] = "method", [name not in METHODS for name in methods]
     return labelled(cube, "Mean df on the grid of the paper's Tables 2 to 5", DESCRIPTIONS)
 
 
-def simulate_grid(seed: int, replicates: int, estimators: Estimators) -> Simulation:
+def simulate_grid(seed: int, replicates: int, estimators: Sources) -> Simulation:
     """Measure each estimator's mean df in every cell."""
     conditions = [
         Condition(

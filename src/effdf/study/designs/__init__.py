@@ -1,0 +1,1 @@
+"""Every estimator in the designs that users define."""
