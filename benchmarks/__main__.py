@@ -3,12 +3,14 @@
 import argparse
 import sys
 
-from benchmarks import library, reading, runs, scaling, study, surveys
+from benchmarks import join, library, own, reading, runs, scaling, study, surveys
 
 PARTS = {
     "runs": runs,
     "scaling": scaling,
     "study": study,
+    "join": join,
+    "own": own,
     "library": library,
     "surveys": surveys,
     "reading": reading,

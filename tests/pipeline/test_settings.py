@@ -1,10 +1,14 @@
+import re
+
 import pytest
 import yaml
 
 from effdf import EffdfError
-from effdf.pipeline.own_files import locate_scheduler
+from effdf.pipeline.own_files import as_word, locate_scheduler
 
 AXIS = {"start": 2, "stop": 3, "count": 9}
+
+TUNED = {"function": "a.py:f"}
 
 
 @pytest.mark.parametrize(
@@ -33,6 +37,12 @@ AXIS = {"start": 2, "stop": 3, "count": 9}
         ({"weight_ratios": ["heavy"]}, "weight_ratios.0: must be a number"),
         ({"scheduler": "a b; ls"}, "scheduler: must be an address"),
         ({"scheduler": "tcp://host"}, "scheduler: must be an address"),
+        ({"estimators": {"x": {"function": "f"}}}, "estimators.x.function: must be a file and a"),
+        ({"estimators": {"x": {"funktion": "a.py:f"}}}, "estimators.x: .* did you mean function"),
+        ({"estimators": {"x": {"function": "a.py:f", "constants": 3}}}, "x.constants: "),
+        ({"estimators": {"x": TUNED | {"constants": {"count": 2}}}}, "x.constants.count: "),
+        ({"estimators": {"x": TUNED | {"constants": {"count": 999}}}}, "constants of x .* limit"),
+        ({"designs": {"x": "f"}}, "designs.x: must be a file and a function"),
         ({"scenarios": {}}, "scenarios: "),
         ({"scenarios": {"x": {"variances": [1, -1], "dfs": 1}}}, "scenarios.x.variances.1: "),
         ({"scenarios": {"x": {"variances": [1, 1], "dfs": [1, 2, 3]}}}, "x: .*dfs has 3"),
@@ -66,6 +76,29 @@ def test_a_scheduler_is_an_address_or_a_file(configure, tmp_path):
     ]:
         setting = configure(scheduler=given).scheduler
         assert locate_scheduler(setting, [tmp_path, tmp_path / "run"]) == str(meant)
+
+
+def test_an_estimator_takes_from_the_setting_what_it_does_not_say_of_its_constants(configure):
+    given = {
+        "plain": "a.py:f",
+        "all": TUNED,
+        "some": TUNED | {"constants": {"stop": "4"}},
+        "no": None,
+    }
+    settings = configure(constants=AXIS, estimators=given)
+    assert settings.as_config([])["estimators"] == {
+        "plain": "a.py:f",
+        "all": TUNED | {"constants": AXIS},
+        "some": TUNED | {"constants": AXIS | {"stop": 4}},
+    }
+    assert list(settings.tuned) == ["all", "some"]
+
+
+def test_names_give_words_that_differ_on_any_disk():
+    words = [as_word(name) for name in ["mine", "Mine", "mine ", "mine_shard", "Ω", "ω", "x" * 300]]
+    assert words[0] == "mine"
+    assert len(set(words)) == len(words)
+    assert all(re.fullmatch("[a-z0-9_]{1,40}", word) for word in words)
 
 
 def test_a_scenario_is_removed_by_null(configure):

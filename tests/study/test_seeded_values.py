@@ -14,8 +14,10 @@ import pytest
 from effdf.study.calibration.fit import simulate_calibration
 from effdf.study.calibration.raw import Imputation, SchoolSurvey, Welch, simulate_raw_data
 from effdf.study.coverage import own, scenarios
+from effdf.study.designs.measures import simulate_designs
 from effdf.study.paper.density import density
 from effdf.study.paper.moments import simulate_moments
+from effdf.study.paper.own.constant import simulate_constant
 from effdf.study.paper.own.grid import simulate_grid
 from effdf.study.weighted.means import simulate_weighted
 from effdf.study.weighted.own import simulate_own_weighted
@@ -23,6 +25,9 @@ from effdf.study.weighted.own import simulate_own_weighted
 PINNED = Path(__file__).with_name("seeded_values.json")
 SOURCE = "def f(v, dfs, w):\n    return (v * w).sum(-1) ** 2 / ((v * w) ** 2 / (dfs + 1)).sum(-1)"
 MINE = {"mine": {"source": SOURCE, "file": "mine.py", "function": "f"}}
+WITH_C = "def f(v, dfs, w, C=1):\n    return v.sum(-1) / v.max(-1) + C"
+TUNED = {"mine": MINE["mine"] | {"source": WITH_C, "constants": [0, 1]}}
+DESIGNS = {"mine": MINE["mine"] | {"source": "def f(K, nu):\n    return range(1, K + 1), nu, 1"}}
 SCENARIOS = {
     "pair": {"variances": [1, 9], "dfs": [2, 29], "weights": [10, 1], "repeats": [1, 1]},
     "zones": {"variances": [19, 1], "dfs": [1, 1], "weights": [1, 1], "repeats": [1, 29]},
@@ -47,6 +52,8 @@ SIMULATIONS = {
     "own_grid": lambda: simulate_grid(1, 1251, MINE).run(),
     "weighted": lambda: simulate_weighted(1, 2501, [4.0]).run(),
     "own_weighted": lambda: simulate_own_weighted(1, 2501, [4.0], MINE).run(),
+    "own_constant": lambda: simulate_constant(1, 1001, 3, 2, TUNED).run(),
+    "own_designs": lambda: simulate_designs(1, 1251, DESIGNS, MINE).run(),
     "raw_data": lambda: simulate_raw_data(1, 120, CASES).run(),
     "calibration": calibration,
 }
