@@ -131,9 +131,9 @@ def test_unusual_names_and_estimators_reach_the_table_and_the_figure(tmp_path):
     [
         (
             "return np.ones(K + 1), nu, 1",
-            r"variances of shape \(3,\), but must return one number or 2",
+            r"variances of shape \(161,\), but must return one number or 160",
         ),
-        ("return [1, -1], nu, 1", "returned -1 among its variances, which cannot be negative"),
+        ("return -1, nu, 1", "returned -1 among its variances, which cannot be negative"),
         ("return 1, 0, 1", "returned 0 among its dfs, which must lie from 0.5 to"),
         ("return 1, nu, np.nan", "returned nan among its weights"),
         ("return 1, nu, 0", "no component with a positive variance and weight"),
@@ -145,11 +145,11 @@ def test_unusual_names_and_estimators_reach_the_table_and_the_figure(tmp_path):
     ],
 )
 def test_a_fault_names_the_function_the_cell_and_the_cause(body, message):
-    expected = rf"The design 'mine' \(mine.py:f\) .*{message}.*\nIt was called with K = 2, nu = 1\."
+    expected = rf"The design 'mine' \(mine.py:f\) .*{message}.*\nIt was called with K = 160, nu = 1\."
     with pytest.raises(EffdfError, match=expected):
         simulate_designs(1, 100, {"mine": design(body)}, {}).run()
 
 
 def test_an_estimators_fault_names_the_design():
-    with pytest.raises(EffdfError, match=r"estimator 'mine'(?s:.*)design 'one heavy' at K = 4, nu"):
+    with pytest.raises(EffdfError, match=r"estimator 'mine'(?s:.*)design 'one heavy' at K = 160, nu"):
         simulate_designs(1, 100, DESIGNS, {"mine": estimator("return v @ [1, 1]")}).run()

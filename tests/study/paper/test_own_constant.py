@@ -91,9 +91,9 @@ def test_a_minimum_outside_the_range_is_called_so(tmp_path):
     [
         ("", "return v[:, 0]", "needs a keyword C with a default"),
         (", C", "return v[:, 0]", "needs a keyword C with a default"),
-        (", C=1", "return v[:, 0] * (3 - C)", r"returned 0 for (?s:.*) K = 2, ν = 1, C = 3\."),
-        (", C=1", "return v[:, 0] + d[2]", "IndexError.*\nIt was called with K = 2, ν = 1, C = 2"),
-        (", C=1", "return v.sum() + C", r"shape \(\) (?s:.*) K = 2, ν = 1, C = 2\."),
+        (", C=1", "return v[:, 0] * (3 - C)", r"returned 0 for (?s:.*) K = 3, ν = 1, C = 3\."),
+        (", C=1", "return v[:, 0] + d[3]", "IndexError.*\nIt was called with K = 3, ν = 1, C = 2"),
+        (", C=1", "return v.sum() + C", r"shape \(\) (?s:.*) K = 3, ν = 1, C = 2\."),
         (", C=1", "return v[:, 0] * float('nan')", "the fit needs its df in every cell"),
     ],
 )
