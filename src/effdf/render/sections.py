@@ -23,7 +23,7 @@ LISTED = {
     ],
     "weights": ["weighted"],
     "intervals": ["coverage"],
-    "own": ["own_x2", "own_mean_df"],
+    "own": ["own_optimal_constant", "own_discrepancy", "own_designs", "own_x2", "own_mean_df"],
     "calibrated": ["calibration_fit", "calibration", "calibration_map", "raw_data"],
     "uses": ["examples"],
     "further": [],

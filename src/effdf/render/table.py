@@ -77,8 +77,8 @@ def at_most(value: float, decimals: int) -> str:
 
 def with_error(value: float, error: float, decimals: int) -> str:
     """An error is rounded up, so that it never shows as zero."""
-    if math.isnan(value):
-        return MISSING
+    if not math.isfinite(value + error):  # a user's estimator may give infinite df
+        return number(value, decimals)
     return f"{number(value, decimals)} ± {at_most(error, decimals)}"
 
 

@@ -145,11 +145,15 @@ def test_unusual_names_and_estimators_reach_the_table_and_the_figure(tmp_path):
     ],
 )
 def test_a_fault_names_the_function_the_cell_and_the_cause(body, message):
-    expected = rf"The design 'mine' \(mine.py:f\) .*{message}.*\nIt was called with K = 160, nu = 1\."
+    expected = (
+        rf"The design 'mine' \(mine.py:f\) .*{message}.*\nIt was called with K = 160, nu = 1\."
+    )
     with pytest.raises(EffdfError, match=expected):
         simulate_designs(1, 100, {"mine": design(body)}, {}).run()
 
 
 def test_an_estimators_fault_names_the_design():
-    with pytest.raises(EffdfError, match=r"estimator 'mine'(?s:.*)design 'one heavy' at K = 160, nu"):
+    with pytest.raises(
+        EffdfError, match=r"estimator 'mine'(?s:.*)design 'one heavy' at K = 160, nu"
+    ):
         simulate_designs(1, 100, DESIGNS, {"mine": estimator("return v @ [1, 1]")}).run()

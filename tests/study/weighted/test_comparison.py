@@ -70,6 +70,23 @@ def test_a_users_estimator_gets_the_same_draws(weighted):
         on_the_same_draws(theirs.assign_attrs(streams="new"), ours.assign_attrs(streams="old"))
 
 
+def test_a_copy_of_a_built_in_method_ties_with_it(weighted, compared):
+    table = weighted_table(weighted.sel(ratio=[4]), compared.sel(ratio=[4]), own(MATCHED, 1000))
+    data, column = table.data, table.cells.header.index("mine")
+    assert_allclose(data["x2_mine"], data["simulated_x2_matched"], rtol=1e-10)
+    assert (abs(data["x2_mine"] - data["x2_matched"]) < 4 * data["mcse_x2_mine"]).all()
+    assert all(" ± " in row[column] for row in table.cells.rows)
+
+
+def test_the_note_rate_is_that_of_the_far_off_cells_alone(weighted, compared):
+    design = {"pattern": "one", "ratio": 10, "dfs": "equal"}
+    cells = weighted.sel(design | {"method": "matched"})
+    is_far_off = cells["exact_df"].values > 1.25 * cells["true_df"].values
+    assert 0 < is_far_off.sum() < is_far_off.size
+    expected = cells["note_rate"].values[is_far_off].mean()
+    assert compared["far_off_note_rate"].sel(design) == pytest.approx(expected)
+
+
 @pytest.mark.parametrize(("df", "shown"), [("nan", "–"), ("inf", "inf")])
 def test_an_estimator_without_finite_df_in_the_table(weighted, compared, df, shown):
     theirs = own(f"def f(v, dfs, weights): return v[:, 0] * 0 + float('{df}')", 100, "a|b")

@@ -1,11 +1,15 @@
 """Whether another process would simulate the same values as this one."""
 
 from functools import cache
+from threading import Lock
 from typing import NamedTuple
 
 from effdf.errors import EffdfError
 from effdf.pipeline.fingerprint import at_start, sources
 from effdf.study import provenance
+
+# A worker is asked in two threads, and Python 3.11 can fail if both parse code at once.
+_PARSING = Lock()
 
 
 class Identity(NamedTuple):
@@ -33,9 +37,10 @@ class Identity(NamedTuple):
 @cache
 def identity(modules: tuple[str, ...]) -> Identity:
     """Describe this process. A file that has changed since its start counts as other code."""
-    files = {
-        name: value if at_start(name) in (None, value) else "changed"
-        for name, value in sources(*modules).items()
-    }
+    with _PARSING:
+        files = {
+            name: value if at_start(name) in (None, value) else "changed"
+            for name, value in sources(*modules).items()
+        }
     versions = provenance.versions()
     return Identity(modules, versions["effdf"], files, versions["numpy"], provenance.streams())

@@ -1,10 +1,12 @@
 """The table of the weighted designs."""
 
+from typing import Any
+
 import pandas as pd
 import xarray as xr
 
-from effdf.render.table import Cells, ResultTable, number
-from effdf.study.weighted.accuracy import FAR_OFF, of_method, x2
+from effdf.render.table import Cells, ResultTable, number, with_error
+from effdf.study.weighted.accuracy import FAR_OFF, of_method, x2, x2_error
 from effdf.study.weighted.designs import GRID
 
 ROWS = ["pattern", "dfs", "ratio"]
@@ -27,6 +29,20 @@ def _data(compared: xr.Dataset, x2_by_method: xr.DataArray) -> pd.DataFrame:
     for method in compared["method"].values[1:]:
         columns[f"lower_rmse_{method}"] = of_method(compared["lower_rmse_exact"], method)
     return xr.Dataset(columns).to_dataframe(ROWS).reset_index()
+
+
+def _for_a_fair_comparison(weighted: xr.Dataset, own: xr.Dataset) -> pd.DataFrame:
+    """Give the error of each user's X², and the built-in methods' X² from the same draws."""
+    errors = x2_error(own["mean_df"], own["mcse"], weighted["true_df"])
+    ours = x2(weighted["mean_df"], weighted["true_df"])
+    columns = {f"mcse_x2_{m}": of_method(errors, m) for m in errors["method"].values}
+    columns |= {f"simulated_x2_{m}": of_method(ours, m) for m in ours["method"].values}
+    return xr.Dataset(columns).to_dataframe(ROWS).reset_index()
+
+
+def _x2_shown(row: dict[Any, Any], method: str) -> str:
+    value, error = row[f"x2_{method}"], row.get(f"mcse_x2_{method}")
+    return number(value, 3) if error is None else with_error(value, error, 3)
 
 
 def _finding(data: pd.DataFrame, cells: int) -> str:
@@ -62,8 +78,14 @@ def weighted_table(
     if own is not None:
         theirs = x2(own["mean_df"], weighted["true_df"])
         x2_by_method = xr.concat([x2_by_method, theirs], "method")
-        caption += " The X² of your estimators come from simulated means."
+        caption += (
+            " The X² of your estimators are simulated, and each ± is a bound on the standard "
+            "error. Take a difference of less than twice that for a tie. The CSV file also has "
+            "the X² of the built-in methods from the same draws."
+        )
     data, methods = _data(compared, x2_by_method), x2_by_method["method"].values.tolist()
+    if own is not None:
+        data = data.merge(_for_a_fair_comparison(weighted, own), on=ROWS)
     rows = []
     for (pattern, dfs), designs in data.groupby(["pattern", "dfs"], sort=False):
         labels = [HEAVY[pattern], MORE_DF[dfs]]
@@ -72,7 +94,7 @@ def weighted_table(
                 [
                     *labels,
                     f"{row['ratio']:g}",
-                    *(number(row[f"x2_{method}"], 3) for method in methods),
+                    *(_x2_shown(row, method) for method in methods),
                     number(row["c_opt"], 2),
                     str(row["nearer_matched"]),
                     str(row["far_off"]),

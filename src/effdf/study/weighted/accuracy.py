@@ -3,7 +3,7 @@
 import xarray as xr
 
 from effdf.estimators import METHODS
-from effdf.study.common.criterion import terms
+from effdf.study.common.criterion import cell_weights, term_variances, terms
 from effdf.study.common.spread import rmse
 from effdf.study.weighted.designs import GRID, factors, over_cells, true_components
 
@@ -27,6 +27,16 @@ def x2(mean_df: xr.DataArray, true_df: xr.DataArray) -> xr.DataArray:
     """X² of each design under the relative criterion, which the paper's tables follow."""
     parts: xr.DataArray = terms(mean_df / true_df, 1)
     return parts.sum(GRID, skipna=False)
+
+
+def x2_error(mean_df: xr.DataArray, mcse: xr.DataArray, true_df: xr.DataArray) -> xr.DataArray:
+    """Bound the Monte Carlo error of a simulated X².
+
+    The cells of one ν share their draws, and are taken to be perfectly correlated.
+    """
+    variances = term_variances(terms(mean_df, true_df), mcse**2 * cell_weights(true_df))
+    each_nu: xr.DataArray = (variances**0.5).sum("K", skipna=False)
+    return (each_nu**2).sum("nu", skipna=False) ** 0.5
 
 
 def gain(weighted: xr.Dataset) -> xr.DataArray:
