@@ -64,3 +64,13 @@ def leaves_cores_open(arguments: list[str]) -> bool:
         _, asked = parse_args(arguments)
         return asked.cores is None and asked.jobs is None and asked.executor in (None, "local")
     return False
+
+
+def names_a_slurm_cluster(arguments: list[str]) -> bool:
+    """Tell whether a run's options or profiles send jobs to a Slurm cluster by its name."""
+    with suppress(SystemExit, Exception), redirect_stderr(io.StringIO()):  # the run reports these
+        _, asked = parse_args(arguments)
+        given = [asked.default_resources or {}, *asked.set_resources.values()]
+        names = {name for resources in given for name in resources}
+        return asked.executor == "slurm" and bool(names & {"cluster", "clusters", "slurm_cluster"})
+    return False
