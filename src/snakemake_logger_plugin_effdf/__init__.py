@@ -10,12 +10,14 @@ import os
 import re
 import signal
 from contextlib import suppress
+from dataclasses import dataclass, field
 from pathlib import Path
 from threading import Timer, main_thread
 from typing import Any
 
 from snakemake_interface_logger_plugins.base import LogHandlerBase
 from snakemake_interface_logger_plugins.common import LogEvent
+from snakemake_interface_logger_plugins.settings import LogHandlerSettingsBase
 
 from snakemake_logger_plugin_effdf import slurm
 from snakemake_logger_plugin_effdf.display import Display
@@ -30,6 +32,14 @@ BEGAN = re.compile("The job began on .*")  # the first line of a simulation's lo
 BLAME_DELAY = 1  # seconds; a job that SIGTERM ends can be reported before the signal itself is
 
 
+@dataclass
+class LogHandlerSettings(LogHandlerSettingsBase):
+    watch_only: bool = field(
+        default=False,
+        metadata={"help": "Watch the jobs on Slurm, but leave the display to Snakemake."},
+    )
+
+
 class LogHandler(LogHandlerBase):
     writes_to_file = needs_rulegraph = False
     has_filter = has_formatter = True
@@ -37,24 +47,23 @@ class LogHandler(LogHandlerBase):
     def __post_init__(self) -> None:
         asked = "dryrun", "verbose", "printshellcmds", "debug_dag", "quiet"
         self.displays = not any(getattr(self.common_settings, name) for name in asked)
+        self.displays &= not getattr(self.settings, "watch_only", False)
         self.display = Display()
         self.outline: Any = None  # the workflow sends it, with its first message
         self.work: Work | None = None
         self.held: list[str] = []  # Snakemake's remarks, shown only if no job is to run
         self.failed: set[int] = set()  # the jobs that have failed, and are not being tried again
         self.blame: list[str] = []  # what is still to be said about them
-        self.refusals: set[str] = set()
+        self.said: set[str] = set()
         self.stop_message = ""  # why the run is being stopped, if it is
         self.executing = self.ended = False
-        self.queue = slurm.QueueWatch(
-            lambda: list(self.work.running) if self.work else [], self._refusal, self._give_up
-        )
+        self.queue = slurm.QueueWatch(self._say_once, self._give_up)
         with suppress(ValueError):  # only the main thread may take signals
+            signal.signal(signal.SIGALRM, self._interrupt)
             if self.displays:
                 if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
                     signal.signal(signal.SIGINT, self._interrupt)
                 signal.signal(signal.SIGTERM, self._interrupt)  # until Snakemake's jobs begin
-                signal.signal(signal.SIGALRM, self._interrupt)
 
     def _interrupt(self, number: int, frame: Any) -> None:
         """Ctrl-C also ends the jobs, which Snakemake then reports as failures."""
@@ -62,9 +71,9 @@ class LogHandler(LogHandlerBase):
         self.stop_message = self.stop_message or message
         signal.default_int_handler(number, frame)
 
-    def _give_up(self, message: str) -> None:
+    def _give_up(self, cause: str) -> None:
         """Interrupt the run. SIGINT would not do, since a run in the background ignores it."""
-        self.stop_message = message
+        self.stop_message = f"{cause} {KEPT}"
         signal.pthread_kill(main_thread().ident or 0, signal.SIGALRM)
 
     @property
@@ -72,9 +81,24 @@ class LogHandler(LogHandlerBase):
         return self.displays
 
     def emit(self, record: Any) -> None:
-        if not self.displays or self.stop_message:
-            return
         event, text = getattr(record, "event", None), record.getMessage()
+        self._tell_queue(record, event, text)
+        if self.displays and not self.stop_message:
+            self._show(record, event, text)
+
+    def _tell_queue(self, record: Any, event: LogEvent | None, text: str) -> None:
+        if event == LogEvent.JOB_INFO:
+            self.queue.start(record.jobid, record.resources)
+        elif event == LogEvent.JOB_FINISHED:
+            self.queue.finish(record.job_id)
+        elif event == LogEvent.JOB_ERROR:
+            self.queue.finish(record.jobid)
+        elif event == LogEvent.GROUP_INFO:
+            self.queue.groups.append(record.jobs)
+        elif event is None:
+            self.queue.read(text)
+
+    def _show(self, record: Any, event: LogEvent | None, text: str) -> None:
         if hasattr(record, "outline"):
             self.outline = record.outline
             self.display.say(text)
@@ -91,13 +115,13 @@ class LogHandler(LogHandlerBase):
             self.work.start(record.jobid, record.rule_name, [*map(Path, record.log)])
         elif event == LogEvent.JOB_FINISHED and self.work:
             self.work.finish(record.job_id)
-        elif event == LogEvent.GROUP_INFO:
-            self.queue.grouped |= {job.jobid for job in record.jobs}
         elif event == LogEvent.GROUP_ERROR and not hasattr(record, "external_jobid"):
             self.failed |= {job["jobid"] for job in record.job_error_info}
-            self._refusal(slurm.GROUP_REFUSED.format(group=record.groupid))
+            self._say_once(slurm.GROUP_REFUSED.format(group=record.groupid))
         elif event == LogEvent.JOB_ERROR and self.work:
             self._failure(record, self.work.fail(record.jobid))
+        elif refusal := slurm.refusal(text, "an array of jobs"):
+            self._say_once(refusal)
         elif record.levelno >= logging.ERROR:
             # When a job fails, Snakemake adds its command and that it gives up. The log says more.
             is_command = self.work and getattr(record, "exception", "") == "RuleException"
@@ -109,22 +133,24 @@ class LogHandler(LogHandlerBase):
             self.display.say(text)
         elif event is None:
             self.held.append(text)
-            self.queue.read(text)
 
-    def _refusal(self, message: str) -> None:
+    def _say_once(self, message: str) -> None:
         """Every shard and every retry may be refused for the same reason."""
-        if message not in self.refusals:
-            self.refusals.add(message)
+        if message not in self.said:
+            self.said.add(message)
             self.display.say(message)
 
     def _failure(self, record: Any, log: str) -> None:
         if record.jobid in self.failed:
             return
         self.failed.add(record.jobid)
-        if refusal := slurm.refusal(record.rule_name, record.rule_msg or ""):
-            self._refusal(refusal)
+        message = record.rule_msg or ""
+        if slurm.IN_REFUSED_ARRAY in message:  # the executor has already given the reason
             return
-        lines = [f"The rule {record.rule_name} failed. {record.rule_msg or ''}".strip()]
+        if refusal := slurm.refusal(message, f"a job of the rule {record.rule_name}"):
+            self._say_once(refusal)
+            return
+        lines = [f"The rule {record.rule_name} failed. {message}".strip()]
         lines += [f"Its log is {path}" for path in map(os.path.abspath, record.log)]
         lines += log.splitlines()
         if not BEGAN.sub("", log).strip():

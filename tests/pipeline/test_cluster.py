@@ -202,17 +202,24 @@ def node(tmp_path):
 
 @pytest.mark.parametrize("survivors", [1, 0])
 def test_the_death_of_a_node_costs_only_its_tasks(dask_cluster, node, wait_for, survivors):
-    """Dask hands its tasks from one dead worker to the next, and then gives up on them."""
-    address, _ = dask_cluster(workers=survivors)
+    """Dask hands its tasks from one dead worker to the next, and then gives up on them.
+
+    A scheduler that holds no tasks back does so every time, and not just often.
+    """
+    eager = {"DASK_DISTRIBUTED__SCHEDULER__WORKER_SATURATION": "inf"}
+    address, _ = dask_cluster(workers=survivors, scheduler_env=eager)
     doomed = node(address, 24)
     with Client(address, set_as_default=False) as watcher, ThreadPoolExecutor() as pool:
         watcher.wait_for_workers(24 + survivors)
         doomed.send_signal(signal.SIGSTOP)
         running = pool.submit(run, address)
-        wait_for(lambda: sum(map(bool, watcher.processing().values())) >= 24)
+        wait_for(lambda: sum(map(bool, watcher.processing().values())) >= 20)
         doomed.kill()
         dask_cluster(workers=1 - survivors, address=address)
         assert_equal(running.result(), here())
+        assert watcher.run_on_scheduler(
+            lambda dask_scheduler: dask_scheduler.task_prefixes["loads"].state_counts["erred"]
+        )
 
 
 @pytest.mark.parametrize(("workers", "cause"), [(1, "had no workers"), (5, "given to 3 Dask")])

@@ -1,10 +1,12 @@
 """The shipped profile and dask-jobqueue, on a real Slurm. `make test-slurm` provides one."""
 
 import os
+import pwd
 import re
 import signal
 import subprocess
 import sys
+import tempfile
 from contextlib import contextmanager
 from pathlib import Path
 from queue import Queue
@@ -18,6 +20,11 @@ pytestmark = pytest.mark.slurm
 
 IMPATIENT = "--slurm-init-seconds-before-status-checks 2 --seconds-between-status-checks 2"
 PROFILE = ["--profile", "slurm", *IMPATIENT.split()]
+QUIETLY = ["--parsable", "--output=/dev/null"]
+WATCHFUL = """from snakemake_logger_plugin_effdf import slurm
+from effdf.cli.app import main
+slurm.POLL = 1
+main()"""
 
 
 @pytest.fixture(autouse=True)
@@ -44,10 +51,51 @@ def accounts(call):
     return read
 
 
+@pytest.fixture
+def partition(call, queued, wait_for):
+    """Add partitions over both nodes, for one test."""
+    names = []
+
+    def create(name, *settings):
+        call("scontrol", "create", f"PartitionName={name}", "Nodes=one,two", *settings)
+        names.append(name)
+
+    yield create
+    for name in names:
+        call("scancel", "--partition", name)
+    wait_for(lambda: not queued("PENDING", "RUNNING", "COMPLETING"))
+    for name in names:
+        call("scontrol", "delete", f"PartitionName={name}")
+
+
+@pytest.fixture
+def preempt(call, partition):
+    """Take both nodes for a moment."""
+    partition("urgent", "PriorityTier=2")
+    whole = ["--partition=urgent", "--nodes=2", "--exclusive", "--output=/dev/null"]
+    return lambda: call("sbatch", *whole, "--wrap", "true")
+
+
+@pytest.fixture
+def watch(monkeypatch):
+    """A watch that hardly waits, with the queues of its warnings and of its causes to stop."""
+    monkeypatch.setattr(slurm, "POLL", 0.5)
+    monkeypatch.setattr(slurm, "GRACE", 1)
+    warnings, causes = Queue(), Queue()
+    watching = slurm.QueueWatch(warnings.put, causes.put)
+    yield watching, warnings, causes
+    watching.ended.set()
+
+
+def follow(watching, number, slurm_id, **resources):
+    watching.start(number, resources)
+    watching.read(f"Job {number} has been submitted with SLURM jobid {slurm_id} (log: absent).")
+
+
 @contextmanager
-def started(folder, *words):
-    command = [sys.executable, "-m", "effdf", "reproduce", folder, *words]
-    with subprocess.Popen(command, start_new_session=True) as process:
+def started(folder, *words, **options):
+    command = [sys.executable, "-c", WATCHFUL, "reproduce", folder, *words]
+    with subprocess.Popen(command, start_new_session=True, **options) as process:
         try:
             yield process
         finally:
@@ -117,19 +165,77 @@ def test_a_job_that_sbatch_refuses(call, reproduce, small, tmp_path, grouped):
     assert set(limits) == {"6"}  # no retry asks for more
 
 
-def test_a_run_is_stopped_once_slurm_has_forgotten_all_its_jobs(call, monkeypatch):
-    monkeypatch.setattr(slurm, "POLL", 0.5)
-    monkeypatch.setattr(slurm, "GRACE", 1)
-    held = call("sbatch", "--parsable", "--hold", "--wrap", "true").strip()
-    running, said = [1, 2], Queue()
-    watch = slurm.QueueWatch(lambda: running, said.put, said.put)
-    watch.read(f"Job 1 has been submitted with SLURM jobid {held} (log: absent).")
-    watch.read("Job 2 has been submitted with SLURM jobid 999999 (log: absent).")
-    watch.thread.join(3)
-    call("scancel", held)
-    assert said.empty()
-    running.remove(1)
-    assert "Slurm has forgotten the job 999999" in said.get(timeout=60)
+def test_an_array_that_sbatch_refuses(partition, reproduce, small, tmp_path):
+    partition("short", "MaxTime=2")
+    options = ["--slurm-array-jobs", "all", "--default-resources", "slurm_partition=short"]
+    shown = reproduce(tmp_path, "join", *PROFILE, *options, "--retries", "0", *small, fails=True)
+    assert re.search("Slurm refused an array of jobs:\n.*Requested time limit is invalid", shown)
+    assert "killed" not in shown
+
+
+def test_an_array_that_can_never_start(call, partition, queued, wait_for, small, tmp_path):
+    """This Slurm refuses a job that is over a limit, so the limit comes after the job."""
+    partition("small", "State=DOWN")
+    options = ["--slurm-array-jobs", "all", "--default-resources", "slurm_partition=small"]
+    shown = tmp_path / "shown"
+    with shown.open("w") as log, started(tmp_path, "join", *PROFILE, *options, *small, stderr=log):
+        wait_for(lambda: any("_[" in job for job in queued("PENDING")))
+        call("scontrol", "update", "PartitionName=small", "MaxMemPerNode=100", "State=UP")
+        wait_for(lambda: "will never start (MaxMemPerLimit)" in shown.read_text("utf-8"))
+
+
+def test_a_user_is_preempted_in_a_hidden_partition(
+    call, partition, preempt, queued, wait_for, finished, small, bits
+):
+    """Nothing is hidden from root. The watch must also work without effdf's display."""
+    partition("secret", "Hidden=YES")
+    nobody = pwd.getpwnam("nobody")
+    as_nobody = {"user": nobody.pw_uid, "group": nobody.pw_gid, "extra_groups": []}
+    options = ["--snakemake-output", "--default-resources", "slurm_partition=secret"]
+    with tempfile.TemporaryDirectory() as home:
+        os.chown(home, nobody.pw_uid, nobody.pw_gid)
+        env = {"PATH": os.defpath, "HOME": home, "SQUEUE_PARTITION": "test"}
+        words = ["coverage", *PROFILE, *options, *small]
+        with started(home, *words, env=env, cwd=home, **as_nobody) as run:
+            wait_for(lambda: queued("RUNNING"))
+            (job,) = queued("RUNNING")
+            assert call("squeue", "--noheader", cwd=home, **as_nobody) == ""
+            preempt()
+            wait_for(lambda: job in queued("PENDING"))
+            call("scontrol", "update", f"JobId={job}", "StartTime=now+3")  # not in two minutes
+            assert run.wait(timeout=900) == 0
+        assert "Restarts=1 " in call("scontrol", "show", "job", job)
+        assert bits(Path(home), "coverage") == bits(finished, "coverage")
+
+
+def test_a_preempted_job_that_may_not_be_queued_again(call, preempt, queued, wait_for, watch):
+    watching, warnings, causes = watch
+    job = call("sbatch", *QUIETLY, "--no-requeue", "--wrap", "sleep 600").strip()
+    wait_for(lambda: job in queued("RUNNING"))
+    follow(watching, 1, job)
+    preempt()
+    for said in (warnings, causes):
+        assert re.search(f"job {job} was preempted.* --slurm-requeue", said.get(timeout=120))
+
+
+def test_a_run_on_another_cluster(call, reproduce, finished, small, bits, tmp_path):
+    reproduce(tmp_path, "coverage", *PROFILE, "--default-resources", "clusters=annex", *small)
+    assert str(tmp_path) in call("sacct", "--clusters=annex", "-XnP", "--format=WorkDir")
+    assert bits(tmp_path, "coverage") == bits(finished, "coverage")
+
+
+@pytest.mark.parametrize("cluster", ["effdf", "annex"])
+def test_a_run_is_stopped_once_all_its_jobs_have_long_ended(call, watch, cluster):
+    watching, _, causes = watch
+    held = call("sbatch", *QUIETLY, "-M", cluster, "--hold", "--wrap", "true").partition(";")[0]
+    follow(watching, 1, held, **({"clusters": cluster} if cluster == "annex" else {}))
+    follow(watching, 2, 999999)
+    watching.thread.join(3)
+    assert causes.empty()
+    call("scancel", "-M", cluster, held)
+    cause = causes.get(timeout=60)
+    assert f"job {held} has ended as CANCELLED, and Snakemake has not noticed" in cause
+    assert "Slurm has forgotten the job 999999" in cause
 
 
 def test_an_adaptive_dask_cluster(call, accounts, root, finished, small, all_bits, tmp_path):

@@ -15,7 +15,7 @@ from effdf.errors import EffdfError
 from effdf.pipeline.fingerprint import PACKAGE
 from effdf.pipeline.interpreter import SCRATCH
 from effdf.pipeline.own_files import CALLED_FROM
-from effdf.pipeline.snakemake_internals import leaves_cores_open
+from effdf.pipeline.snakemake_internals import leaves_cores_open, names_a_slurm_cluster
 from effdf.pipeline.tasks.cores import granted_cores
 from effdf.reading.formats.encodings import decode
 
@@ -23,7 +23,8 @@ from effdf.reading.formats.encodings import decode
 BUNDLE = PACKAGE / "bundle" if (PACKAGE / "bundle").is_dir() else PACKAGE.parents[1]
 HOMES = AppDirs("snakemake", "snakemake")
 OWN_OUTPUT = "--snakemake-output"
-DISPLAY = ("--logger", "effdf")
+LOGGER = ("--logger", "effdf")
+WATCH_ONLY = "--logger-effdf-watch-only"
 PROFILE = re.compile(r"(config|profile)(\.v\d+\+)?\.yaml")
 SETTING = re.compile(r"[a-zA-Z_][\w-]*\w=")  # anything else gives a traceback in Snakemake
 
@@ -86,13 +87,15 @@ def _arguments(folder: Path, words: list[str]) -> list[str]:
     arguments = [
         *("--snakefile", str(BUNDLE / "workflow" / "Snakefile")),
         *("--directory", str(folder.resolve())),
-        *([] if any(word.startswith((OWN_OUTPUT, "--logger")) for word in words) else DISPLAY),
+        *([] if any(word.startswith("--logger") for word in words) else LOGGER),
         *("--scheduler", "greedy"),  # the default starts a solver for each job, and gains nothing
         "--rerun-incomplete",
-        *(word for word in resolved if word != OWN_OUTPUT),
+        *(WATCH_ONLY if word == OWN_OUTPUT else word for word in resolved),
     ]
     if leaves_cores_open(arguments):
-        arguments = ["--cores", str(granted_cores()), *arguments]
+        return ["--cores", str(granted_cores()), *arguments]
+    if names_a_slurm_cluster(arguments):  # the executor's squeue asks only the local one
+        return ["--slurm-status-command", "sacct", *arguments]
     return arguments
 
 
@@ -113,7 +116,18 @@ def _prepare_environment(folder: Path) -> None:
         os.environ["XDG_CACHE_HOME"] = str(folder.resolve() / SCRATCH / "cache")
 
 
+def _prepare_slurm() -> None:
+    """Set the options of Slurm's commands that Snakemake's executor leaves out."""
+    for name in [name for name in os.environ if name.startswith("SQUEUE_")]:
+        del os.environ[name]  # such as SQUEUE_PARTITION, which could hide the run's jobs
+    os.environ["SQUEUE_ALL"] = "1"  # list the jobs in hidden partitions
+    os.environ["SQUEUE_ARRAY"] = "1"  # list each job of an array, even if it never began
+    if "SBATCH_NO_REQUEUE" not in os.environ:
+        os.environ["SBATCH_REQUEUE"] = "1"  # unlike --slurm-requeue, this yields to its opposite
+
+
 def run_snakemake(folder: Path, words: list[str]) -> None:
     """Hand this process over to Snakemake, which ends it."""
     _prepare_environment(folder)
+    _prepare_slurm()
     main(_arguments(folder, words))
