@@ -162,6 +162,8 @@ def test_the_summary_for_machines(results, planned, call, tmp_path):
         assert expected in page
     manual = (results.parent / "docs/guides/checking.md").read_text("utf-8")
     (recipe,) = re.findall("find .*", manual)
+    if not shutil.which("sha256sum"):
+        recipe = recipe.replace("sha256sum", "shasum -a 256")
     for path in results.glob("cubes/*"):
         assert summary["files"][f"cubes/{path.name}"] in call("bash", "-c", recipe, cwd=path)
     (tmp_path / "again.json").write_text(json.dumps(summary["settings"]))
