@@ -175,7 +175,7 @@ def test_a_killed_worker_costs_only_its_tasks(dask_cluster, wait_for):
     assert_equal(results, here())
 
 
-NODE = """import asyncio, sys
+NODE = """import asyncio, resource, sys
 from distributed import Worker
 
 async def serve(address, count):
@@ -183,6 +183,7 @@ async def serve(address, count):
     workers = [await Worker(address, **here) for _ in range(int(count))]
     await workers[0].finished()
 
+resource.setrlimit(resource.RLIMIT_NOFILE, (1024, 1024))  # macOS starts with 256
 asyncio.run(serve(*sys.argv[1:]))"""
 
 
