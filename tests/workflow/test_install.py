@@ -42,6 +42,19 @@ def test_make_in_a_fresh_clone(clone, call):
     assert call("git", "status", "--porcelain", cwd=clone) == ""
     assert "Nothing to be done" in call("make", cwd=clone, env=INACTIVE)
     assert "Nothing to be done" in call(".venv/bin/snakemake", "-c1", cwd=clone, env=INACTIVE)
+    assert not (clone / ".venv/bin/pytest").exists()
+
+
+@pytest.mark.parametrize("python", ["3.11", "3.12", "3.13", "3.14"])
+@pytest.mark.parametrize("system", ["apple-darwin", "manylinux_2_28"])
+@pytest.mark.parametrize("processor", ["aarch64", "x86_64"])
+def test_the_lock_needs_no_compiler(call, root, tmp_path, processor, system, python):
+    """connection-pool has no wheel, but is pure Python. The manual names the other exception."""
+    unbuilt = ["connection-pool", *(["immutables"] if python == "3.14" else [])]
+    wheels = ["--only-binary=:all:", *(f"--no-binary={name}" for name in unbuilt)]
+    target = [f"--python-platform={processor}-{system}", f"--python-version={python}"]
+    words = ["pip", "install", "--dry-run", "--no-deps", "--target", tmp_path, *target, *wheels]
+    assert "+ snakemake==" in call(*UV, *words, "-r", "envs/requirements.lock", cwd=root)
 
 
 @pytest.fixture(scope="module")

@@ -4,6 +4,8 @@ import shutil
 import tempfile
 from pathlib import Path
 
+import pytest
+
 from effdf.pipeline.receipts import checksum
 from effdf.pipeline.verify.runs import verify
 from effdf.study import cubes
@@ -54,6 +56,7 @@ def test_deleting_the_outputs_deletes_no_simulation(
     assert bits(archived) == bits(finished)
 
 
+@pytest.mark.skipif(not Path("/dev/shm").is_dir(), reason="needs a second file system, in /dev/shm")
 def test_kept_stores_on_another_file_system(tmp_path, reproduce, small, finished, bits):
     with tempfile.TemporaryDirectory(dir="/dev/shm") as elsewhere:
         assert Path(elsewhere).stat().st_dev != tmp_path.stat().st_dev
