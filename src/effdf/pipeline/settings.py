@@ -2,31 +2,34 @@
 
 from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
-from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     BaseModel,
     BeforeValidator,
     ConfigDict,
+    Discriminator,
     Field,
+    Tag,
     ValidationError,
+    ValidationInfo,
     field_validator,
     model_validator,
 )
 
 from effdf.errors import EffdfError
-from effdf.study.paper.plan import Plan, scenario_draws, scenario_replicates
-from effdf.study.totals import run_count
+from effdf.study.paper.plan import Plan
 
-MAX_DRAWS = 10**14  # about 800 times the paper's literal design
+MAX_REPLICATES = 10**14  # no simulation may draw more; see `simulations.division`
 MAX_CELLS = 5 * 10**6  # 20 times; the joined cube then takes 1 GB
 MAX_COMPONENTS = 10_000
 ADDRESS = r"(\w+://)?[\w.:\[\]-]+:\d{1,5}"
 SCHEDULER_FILE = r"[^:]*/.*|[^/]*\.json"
+PLAIN, TUNED = "(plain)", "(tuned)"  # the two forms of an estimator, which no message names
 FORMS = {
     "scheduler": "an address such as tcp://host:8786, or a file such as scheduler.json or ./file",
     "estimators": "a file and a function, such as mine.py:estimate",
+    "designs": "a file and a function, such as mine.py:design",
 }
 
 
@@ -99,6 +102,23 @@ class Constants(_Strict):
         return tuple(round(self.start + i * step, 12) for i in range(self.count))
 
 
+class Tuned(_Strict):
+    """An estimator whose keyword C is fitted."""
+
+    function: Reference
+    constants: Constants
+
+
+def _form(estimator: Any) -> str:
+    return TUNED if isinstance(estimator, Mapping | Tuned) else PLAIN
+
+
+Name = Annotated[str, Field(min_length=1)]
+Estimator = Annotated[
+    Annotated[Reference, Tag(PLAIN)] | Annotated[Tuned, Tag(TUNED)], Discriminator(_form)
+]
+
+
 class Scenario(_Strict):
     """A design for the coverage study. Entry i stands for `repeats[i]` equal components."""
 
@@ -126,7 +146,9 @@ class Settings(_Strict):
     """All that a user can set."""
 
     seed: Whole = Field(ge=0, description="Fixes all random numbers.")
-    replicates: Whole = Field(ge=100, description="The number of draws for each cell; 100 or more.")
+    replicates: Whole = Field(
+        ge=100, le=MAX_REPLICATES, description="The number of draws for each cell; 100 or more."
+    )
     bounds: list[Bound] = Field(
         min_length=1,
         max_length=50,
@@ -170,10 +192,17 @@ class Settings(_Strict):
         description="Whether to fit the constant of the method `calibrated`, and to try the "
         "methods on raw data."
     )
-    estimators: dict[Annotated[str, Field(min_length=1)], Reference] = Field(
+    estimators: dict[Name, Estimator] = Field(
         max_length=20,
         description="Your own estimators, each as `name: file.py:function`. A relative path starts "
-        "where you call effdf, at the run's folder, or beside a settings file.",
+        "where you call effdf, at the run's folder, or beside a settings file. The form "
+        "`name: {function: file.py:function}` also fits the function's keyword `C`, over the "
+        "setting `constants` or over `constants` of its own.",
+    )
+    designs: dict[Name, Reference] = Field(
+        max_length=20,
+        description="Your own designs, each as `name: file.py:function`. The function takes K and "
+        "ν, and returns the true variances, df and weights.",
     )
 
     @field_validator("bounds", "weight_ratios")
@@ -181,12 +210,27 @@ class Settings(_Strict):
     def _distinct(cls, values: list[Any]) -> list[Any]:
         return sorted(set(values))
 
-    @field_validator("scenarios", "estimators", mode="before")
+    @field_validator("scenarios", "estimators", "designs", mode="before")
     @classmethod
     def _without_removed(cls, given: Any) -> Any:
         if not isinstance(given, Mapping):
             return {} if _absent(given) is None else given
         return {str(name): value for name, value in given.items() if _absent(value) is not None}
+
+    @field_validator("estimators", mode="before")
+    @classmethod
+    def _with_constants(cls, given: Any, info: ValidationInfo) -> Any:
+        """Take from the setting `constants` whatever an estimator does not say of its own."""
+
+        def completed(estimator: Any) -> Any:
+            own = _absent(estimator.get("constants")) or {}
+            if not isinstance(own, Mapping) or "constants" not in info.data:
+                return estimator
+            return {**estimator, "constants": info.data["constants"].model_dump() | dict(own)}
+
+        if not isinstance(given, Mapping):
+            return given
+        return {name: completed(x) if isinstance(x, Mapping) else x for name, x in given.items()}
 
     @model_validator(mode="after")
     def _affordable(self) -> Self:
@@ -196,10 +240,11 @@ class Settings(_Strict):
                 f"bounds (and constants, with independent draws) ask for {plan.cube_size:,} "
                 f"cells; the limit is {MAX_CELLS:,}"
             )
-        for key, draws in [("bounds", plan.work), ("scenarios", self.coverage_work)]:
-            if draws > MAX_DRAWS:
+        for name, estimator in self.tuned.items():
+            if (cells := (plan.K_max - 1) * plan.nu_max * estimator.constants.count) > MAX_CELLS:
                 raise ValueError(
-                    f"replicates and {key} ask for {draws:.1e} draws; the limit is {MAX_DRAWS:.0e}"
+                    f"bounds and the constants of {name} ask for {cells:,} cells; the limit is "
+                    f"{MAX_CELLS:,}"
                 )
         return self
 
@@ -215,14 +260,9 @@ class Settings(_Strict):
         fresh_for = self.constants.values if self.draws == "independent" else ()
         return Plan(self.seed, self.replicates, K_max, nu_max, fresh_for)
 
-    @cached_property
-    def row_count(self) -> int:
-        return sum(1 for _ in self.plan.rows())
-
     @property
-    def shard_count(self) -> int:
-        """The number of shards, less any that would be empty."""
-        return min(self.shards, self.row_count * run_count(self.replicates))
+    def tuned(self) -> dict[str, Tuned]:
+        return {name: x for name, x in self.estimators.items() if isinstance(x, Tuned)}
 
     @property
     def simulation(self) -> dict[str, Any]:
@@ -241,12 +281,6 @@ class Settings(_Strict):
         scenarios = {name: scenario._columns() for name, scenario in self.scenarios.items()}
         return {**self.sampling, "scenarios": scenarios}
 
-    @property
-    def coverage_work(self) -> int:
-        """The coverage study takes about as long as drawing this many variates."""
-        sizes = [sum(scenario._columns()["repeats"]) for scenario in self.scenarios.values()]
-        return sum(scenario_draws(K) * scenario_replicates(K, self.replicates) for K in sizes)
-
 
 def parse_settings(config: Mapping[str, Any]) -> Settings:
     """Check a merged configuration, and name each key that is wrong."""
@@ -255,7 +289,7 @@ def parse_settings(config: Mapping[str, Any]) -> Settings:
     except ValidationError as error:
         lines = ["Invalid settings (config/README.md describes each one):"]
         for problem in error.errors():
-            key = ".".join(str(part) for part in problem["loc"])
+            key = ".".join(str(part) for part in problem["loc"] if part not in (PLAIN, TUNED))
             text = problem["msg"].removeprefix("Value error, ")
             if problem["type"] == "string_pattern_mismatch":
                 text = f"must be {FORMS[str(problem['loc'][0])]}"

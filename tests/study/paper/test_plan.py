@@ -5,8 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from effdf.study.common.grid import WIDE_K, WIDE_NU
 from effdf.study.paper.moments import simulate_moments
-from effdf.study.paper.plan import WIDE_K, WIDE_NU, Plan
+from effdf.study.paper.plan import Plan
 
 
 @given(st.integers(2, 170), st.integers(1, 20), st.sampled_from([(), (2.0, 2.5)]))
@@ -26,7 +27,7 @@ def test_shards_have_about_equal_work(configure, draws, replicates, count):
     settings = configure(draws=draws, replicates=replicates, shards=count)
     simulation = simulate_moments(**settings.simulation)
     work = [sum(map(simulation.work, spans)) for spans in simulation.shards(count)]
-    assert len(work) == settings.shard_count == count
+    assert len(work) == count
     assert max(work) < 1.1 * min(work)
     assert sum(work) == pytest.approx(settings.plan.work)
 

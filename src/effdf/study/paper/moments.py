@@ -1,4 +1,4 @@
-"""The cube of simulated moments of R. It is simulated in shards, which are then joined.
+"""The cube of simulated moments of R.
 
 The keywords `**plan` of these functions are the fields of a `Plan`.
 """
@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from effdf.study.common.batches import BATCHES, batch_sizes
 from effdf.study.labels import labelled
-from effdf.study.paper.kernel import BATCHES, BLOCK, batch_sizes, block_sums, moments_from
+from effdf.study.paper.kernel import BLOCK, block_sums, moments_from
 from effdf.study.paper.plan import Plan, Row
 from effdf.study.simulation import Condition, Simulation, Sums
 
@@ -27,7 +28,7 @@ def _cube(grid: Plan, totals: Sequence[Sums]) -> xr.Dataset:
     """Lay the cells out over (K, ν), and over C as well if the draws are independent."""
     axes: dict[str, list[Any]] = {"C": list(grid.fresh_for)} if grid.fresh_for else {}
     axes |= {"K": grid.Ks, "nu": grid.nus}
-    shape, sizes = tuple(map(len, axes.values())), batch_sizes(grid.replicates)
+    shape, sizes = tuple(map(len, axes.values())), batch_sizes(grid.replicates, BLOCK)
     mean, sd = np.full((2, *shape), np.nan)
     batch_mean = np.full((*shape, BATCHES), np.nan)
     for row, total in zip(grid.rows(), totals, strict=True):
@@ -50,10 +51,6 @@ def simulate_moments(**plan: Any) -> Simulation:
     return Simulation(conditions, grid.replicates, partial(_cube, grid))
 
 
-def join(parts: Sequence[xr.Dataset], **plan: Any) -> xr.Dataset:
-    return simulate_moments(**plan).join(parts, "simulate")
-
-
 def _cells(rows: Sequence[Row]) -> dict[str, xr.Variable]:
     """List the K and ν of each cell of the rows, and its C if it has one."""
     K, nu, C = zip(*((K, row.nu, row.C) for row in rows for K in row.Ks), strict=True)
@@ -62,7 +59,7 @@ def _cells(rows: Sequence[Row]) -> dict[str, xr.Variable]:
 
 
 def split(moments: xr.Dataset, shards: int, **plan: Any) -> list[xr.Dataset]:
-    """Divide the cells among `shards` cubes, as a simulation of a single run divides them."""
+    """Divide the cells among `shards` cubes, as a short simulation divides them."""
     rows = list(Plan.of(plan).rows())
     dealt = simulate_moments(**plan | {"replicates": 1}).shards(shards)
     parts = (moments.sel(_cells([rows[span.condition] for span in spans])) for spans in dealt)
