@@ -42,6 +42,8 @@ class Table:
         self._ignored = set(map(self._place, source.ignore))
         self._spared: set[int] = set()
         self.departures = Departures()
+        self.margin = pd.DataFrame()  # once the rows are read, the other columns as text
+        self.decimal = source.decimal  # and the decimal mark, if it is given or a cell shows it
 
     @property
     def read_as(self) -> str:
@@ -189,6 +191,7 @@ class Table:
         index, data = np.frombuffer(rows, np.int64), numbers.finish()
         categories = self._categories(groups, by)
         layout = Layout(margin.finish(), stubs, seen.blank_rows(), kept)
+        self.margin, self.decimal = layout.margin, numbers.proven
         if seen.headers:
             keys = pd.DataFrame(categories, index)
             check_repeated_headers(seen, keys, layout.margin, source.as_is, self.departures)

@@ -66,7 +66,7 @@ def point_out_codes(name: str, values: Floats, labels: Mapping[str, str]) -> Non
             suspects[code] = labels.get(code)
     suspects |= {code: label for code, label in labels.items() if _NO_ANSWER.search(label)}
     for code, label in suspects.items():
-        if re.fullmatch(r"-?[\d.]+", code) and (count := (values == float(code)).sum()):
+        if re.fullmatch(r"-?(\d+\.?\d*|\.\d+)", code) and (count := (values == float(code)).sum()):
             notify(
                 f"In column {name}, {code}{f' ({label!r})' if label else ''} is used as a number "
                 f"in {count} of {len(values)} rows. If it means missing, give "

@@ -40,6 +40,9 @@ _PLAIN_GAPS = ["", "NA", ".", "NaN", "nan"]
 _FORMULA = re.compile(r"([-+]?)(?:(\d+) ?/ ?([1-9]\d*)|(?:√|sqrt)\(?(\d+)\)?)", re.ASCII)
 _ADVICE = {  # for numbers in forms that are not read
     r"[-+]?[\d.,]+ ?%": "Write a percentage as a plain number, in the unit of the other rows",
+    r"\( ?\d[\d., ]*\)|\([.,]\d+\)|[.,]?\d[\d., ]*[-−]": (
+        "If it is a negative number, write it with a minus sign in front"
+    ),
     r"(>=?|≥) ?[\d.,]+": "Write a bound as a plain number, or as inf if it stands for infinite df",
     r"(<=?|≤) ?[\d.,]+": "Write a bound as the plain number that should be used for it",
 }
@@ -98,7 +101,7 @@ class NumberColumns:
     def __init__(self, mark: str | None, delimiter: str | None) -> None:
         self._stated = mark
         self._usual = {";": ",", "\t": None, "|": None, " ": None}.get(delimiter or ",", ".")
-        self._proven = mark
+        self.proven = mark
         self._thousands_proven = False
         self._values: dict[str, array[float]] = {}
         # By mark: a column's name, the start of a chunk in it, and a bit for each of its cells.
@@ -130,11 +133,11 @@ class NumberColumns:
 
     def _plainly(self, cells: Any) -> Floats | None:
         """Convert plain numbers quickly. Return None if the cells need a closer look."""
-        if self._proven != "." and pc.any(pc.match_substring(cells, ".")).as_py():
+        if self.proven != "." and pc.any(pc.match_substring(cells, ".")).as_py():
             return None
         with suppress(pa.ArrowInvalid):
             values = _floats(
-                pc.replace_substring(cells, ",", ".") if self._proven == "," else cells
+                pc.replace_substring(cells, ",", ".") if self.proven == "," else cells
             )
             if np.isnan(values).sum() == cells.null_count:
                 return values
@@ -151,17 +154,17 @@ class NumberColumns:
         if (bad := _mask(text.is_valid()) & ~fits["."] & ~fits[","]).any():
             raise _not_a_number(name, cells, rows, bad)
         proves = {mark: fits[mark] & ~fits[other] for mark, other in OTHER_MARK.items()}
-        if not self._proven and (proofs := proves["."] | proves[","]).any():
-            self._proven = "." if proves["."][np.argmax(proofs)] else ","
-        if self._proven:
-            other = OTHER_MARK[self._proven]
+        if not self.proven and (proofs := proves["."] | proves[","]).any():
+            self.proven = "." if proves["."][np.argmax(proofs)] else ","
+        if self.proven:
+            other = OTHER_MARK[self.proven]
             if proves[other].any():
                 cause = "was given" if self._stated else "is used elsewhere"
                 raise EffdfError(
                     f"{cite(proves[other])} is not a number with the decimal mark "
-                    f"{self._proven!r}, which {cause}"
+                    f"{self.proven!r}, which {cause}"
                 )
-            self._thousands_proven |= bool((proves[self._proven] & holds[other]).any())
+            self._thousands_proven |= bool((proves[self.proven] & holds[other]).any())
         for mark in _FORMS:
             if (doubts := fits["."] & fits[","] & holds[mark]).any():
                 self._first_doubt.setdefault(mark, cite(doubts))
@@ -178,8 +181,8 @@ class NumberColumns:
         agrees with the mark that is usual with the delimiter, or some cell separates thousands.
         """
         columns = {name: np.frombuffer(kept) for name, kept in self._values.items()}
-        mark = self._proven or self._usual
-        is_sure = self._stated or self._thousands_proven or (mark and self._proven == self._usual)
+        mark = self.proven or self._usual
+        is_sure = self._stated or self._thousands_proven or (mark and self.proven == self._usual)
         for other, cell in self._first_doubt.items():
             if other == mark:
                 continue

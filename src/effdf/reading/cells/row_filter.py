@@ -21,7 +21,7 @@ TEXT_COPIES = 4  # of a chunk's column, while it is trimmed and searched
 class Layout(NamedTuple):
     """What a file shows about its rows, apart from the columns that are analysed."""
 
-    margin: pd.DataFrame  # the other columns as text; of a long table, only the notable rows
+    margin: pd.DataFrame  # the other columns as text; of a long table, only some rows
     stubs: Sequence[str]  # those of them with which a row starts
     blank_rows: Any  # their numbers
     kept: RowSet  # the rows that the user declares to be data
@@ -117,7 +117,10 @@ class RowFilter:
 
 
 class Margin:
-    """The unused columns as text. Unless all rows are wanted, a long table keeps notable ones."""
+    """The unused columns as text. Unless all rows are wanted, a long table keeps only some.
+
+    Those are its notable rows, and enough of its last rows to show results below the data.
+    """
 
     def __init__(self, names: Mapping[int, str], all_rows: bool) -> None:
         self._names, self._room = names, np.inf if all_rows else limits.LONG_TABLE
@@ -129,7 +132,8 @@ class Margin:
         self._room -= len(chunk.rows)
         if self._room < 0:
             notable = [is_notable(cells) for cells in chunk.cells.values() if is_text(cells.type)]
-            chunk = _without(chunk, ~np.any([np.zeros(len(chunk.rows), bool), *notable], axis=0))
+            is_last = np.arange(len(chunk.rows))[::-1] < limits.LAST_ROWS
+            chunk = _without(chunk, ~np.any([is_last, *notable], axis=0))
         texts = {self._names[p]: c.cast(pa.large_string()) for p, c in chunk.cells.items()}
         self.size += sum(cells.nbytes for cells in texts.values())
         columns = {name: pd.array(cells, dtype="str") for name, cells in texts.items()}

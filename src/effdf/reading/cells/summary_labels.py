@@ -17,7 +17,7 @@ TOTAL = rf"({_TOTALS})\s*[:=]?"
 TOTAL_OR_MEAN = rf"({_TOTALS}|mean|average)\s*[:=]?"
 # These may also be the names of data. σ stands for Σ, as case is ignored.
 SUMMARY = rf"({_TOTALS}|mean|average|overall|all|pooled|rss|σ)\s*[:=]?"
-_MENTIONS_A_TOTAL = rf"(.{{0,30}}[^\pL])?({_TOTALS})([^\pL].{{0,30}})?"
+MENTIONS_A_TOTAL = rf"(.{{0,30}}[^\pL])?({_TOTALS})([^\pL].{{0,30}})?"
 
 
 def is_label(text: str, pattern: str) -> bool:
@@ -34,7 +34,7 @@ def _search(cells: Any, pattern: str) -> Any:
 def is_notable(cells: Any) -> Any:
     """Return whether each of an Arrow array of labels may mark a summary or a comment."""
     distinct = cells.unique()
-    notable = distinct.filter(_search(distinct, f"^({SUMMARY}|{_MENTIONS_A_TOTAL}|#.*)$"))
+    notable = distinct.filter(_search(distinct, f"^({SUMMARY}|{MENTIONS_A_TOTAL}|#.*)$"))
     return pc.is_in(cells, notable).to_numpy(zero_copy_only=False)
 
 

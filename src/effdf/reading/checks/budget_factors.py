@@ -12,10 +12,12 @@ from effdf.components import Floats
 from effdf.errors import EffdfError
 from effdf.keywords import option
 from effdf.reading.checks.rounding import (
+    CARRIED,
     SAMPLE,
     agreeing_digits,
     agrees,
     count_misses,
+    counts_rows,
     numeric_columns,
 )
 from effdf.reading.header import bare_key
@@ -28,6 +30,8 @@ COVERAGE_NAMES = ["k", "coveragefactor"]
 COVERAGE_FACTORS = [1, 1.96, 2, 2.58, 3]
 LARGEST_COVERAGE_FACTOR = 4.5  # a t quantile with 2 df
 RELATIVE = re.compile(r"\S/\S|%|rel|\b(rsd|cv)\b|u_?r\b", re.IGNORECASE)  # as in u(x)/x
+BOUNDED = r"(?i)rect|recht|uniform|triang|dreieck|arcsin|^u.?(?:shape|förm)"  # distributions
+STANDARD = re.compile(r"^u(?![a-z]{3})|(?i:stand|std|contrib)")  # names of standard uncertainties
 
 Columns = Mapping[str, Floats]
 
@@ -50,11 +54,6 @@ def multiplier(parts: pd.DataFrame) -> Floats:
     squared = parts.get("weight", parts.get("sensitivity", 1.0) ** 2) / parts.get("divisor", 1) ** 2
     factor = squared if "variance" in parts else abs(squared) ** 0.5
     return np.asarray(pd.Series(factor, parts.index).fillna(1))
-
-
-def _counts_rows(x: Floats) -> bool:
-    x = x[np.isfinite(x)]
-    return bool((np.diff(x) == 1).all() and (len(x) > 2 or x[0] == 1))
 
 
 def _formulas(others: Columns) -> Iterator[Formula]:
@@ -88,8 +87,9 @@ class FactorCheck:
         named: Mapping[str, str | None],
     ) -> None:
         self.parts, self.columns, self._named = parts, dict(columns), named
+        self._margin = margin[:SAMPLE]
         self._signed = numeric_columns(margin[:SAMPLE])
-        self._others = {name: abs(y) for name, y in self._signed.items() if not _counts_rows(y)}
+        self._others = {name: abs(y) for name, y in self._signed.items() if not counts_rows(y)}
         self._name, self._role = columns[parts.columns[0]], factor_role(parts)
         self._x, self._factor = parts.iloc[:SAMPLE, 0].to_numpy(), multiplier(parts[:SAMPLE])
         self._divisors = [n for n, y in self._others.items() if _is_divisor(n, y, self._name)]
@@ -154,6 +154,27 @@ class FactorCheck:
         self._notices.append((f"The {doubt}", ""))
         self._explained.add(divisor)
 
+    def _point_out_half_widths(self) -> None:
+        """Find a column of distributions, where nothing shows that their divisors were applied."""
+        if STANDARD.search(self._name):
+            return
+        for name, cells in self._margin.items():
+            is_bounded = cells.str.contains(BOUNDED).to_numpy()
+            quotients = [(y / self._x)[is_bounded] for y in self._others.values()]
+            is_divided = any(
+                (abs(q[:, None] / ROOTS - 1) < CARRIED).any(axis=1).all() for q in quotients
+            )
+            if is_bounded.any() and not is_divided:
+                notice = (
+                    f"The column {self._name} is used as standard uncertainties, but may hold "
+                    f"half-widths, as column {name} says {cells[is_bounded].iloc[0]!r:.60}. If so, "
+                    "add a column with each row's divisor (√3 for rectangular, √6 for triangular, "
+                    f"√2 for U-shaped, 1 for a standard uncertainty), and name it with "
+                    f"{option('divisor')}. If not, give {option('ignore', [name])}"
+                )
+                self._notices.append((notice, ""))
+                return
+
     def _point_out_relative(self) -> None:
         """Find a column of relative uncertainties, which a product of inputs needs."""
         for name, y in self._possible_factors():
@@ -217,6 +238,8 @@ class FactorCheck:
                     self._point_out_relative()
                 if not self._notices and len(self.parts) <= SAMPLE:
                     self._find_factor()
+            if is_budget and not self._divisors:
+                self._point_out_half_widths()
         self._point_out_unused()
 
     def report(self, departures: Departures) -> None:

@@ -40,6 +40,7 @@ LOGIT = Scale(logit, expit, lambda p: 1 / (p * (1 - p)))
 LOG_LOG = Scale(
     lambda p: -np.log(-np.log(p)), lambda x: np.exp(-np.exp(-x)), lambda p: -1 / (p * np.log(p))
 )
+OWN_SCALES = LOG, LOGIT, LOG_LOG  # on which a probability or a rate may get its limits
 
 
 class Reading(NamedTuple):
@@ -61,9 +62,14 @@ def names_a_ratio(name: str) -> bool:
     return bool(_RATIO.fullmatch(loose(name)))
 
 
+def printed_tests(z: Floats) -> list[Floats]:
+    """Return the forms in which a table may show a test: z, its square and its p-value."""
+    return [z, z**2, 2 * ndtr(-abs(z))]
+
+
 def _test_fit(z: Floats, others: Mapping[str, Floats]) -> Fit:
     """Find the column that comes nearest to a statistic, its square or its p-value."""
-    printed = z, z**2, 2 * ndtr(-abs(z))
+    printed = printed_tests(z)
     fits = [Fit(agreeing_digits(y, x), name) for name, y in others.items() for x in printed]
     return max([Fit(), *fits], key=lambda fit: fit.digits)
 
@@ -87,7 +93,7 @@ def _are_own_limits(
     Such limits are usual for a probability. Where rounding leaves both readings open, the one that
     puts the limits nearer to 1.96 standard errors away is taken.
     """
-    for scale in (LOG, LOGIT, LOG_LOG):
+    for scale in OWN_SCALES:
         own = _limit_fit(estimates, errors * scale.slope(estimates), scale, others)
         is_nearer = abs(own.quantile - USUAL_QUANTILE) <= abs(fit.quantile - USUAL_QUANTILE)
         margin = -_margin(estimates) if is_nearer else _margin(estimates)

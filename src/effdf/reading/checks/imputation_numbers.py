@@ -9,12 +9,19 @@ import pandas as pd
 from effdf.errors import EffdfError
 from effdf.keywords import either, option
 from effdf.reading.cells.summary_labels import SUMMARY, is_label, is_word
+from effdf.reading.checks.named_statistics import find_labels
 from effdf.reading.checks.rounding import SAMPLE, last_digit
+from effdf.reading.checks.row_marks import unlike_the_numbered
 from effdf.reading.row_numbers import RowSet, keep_option, list_rows, point_out_rows, skip_option
 from effdf.reading.source import Departures, notify
 
 FROM_ZERO = ["imputation", "imp"]  # no program writes these names, and a loop may count from 0
 _ORIGINAL = re.compile("origin", re.IGNORECASE)  # as in Originaldaten and Datos originales
+_NOT_IMPUTED = re.compile(
+    r"(complete|available)[\W_]*(case|record)|listwise|\b(un|non|not|no|without)[\W_]*imput"
+    r"|^(cca?|complete|observed|raw)([\W_]data)?$",
+    re.IGNORECASE,
+)
 
 
 def _is_pooled(rows: pd.DataFrame, imputations: pd.DataFrame) -> bool:
@@ -35,11 +42,15 @@ def other_results(labels: pd.Series, amounts: pd.DataFrame) -> list[str]:
     """
     names = pd.Series(labels.dropna().unique(), dtype="str")
     words: list[str] = names[is_word(names)].tolist()
-    if names.str.contains(r"\d").sum() > 1:
-        imputations = amounts[~labels.isin([*words, "0"])]
-        if any(_is_pooled(amounts[labels == word], imputations) for word in words):
-            return words
-    return [word for word in words if is_label(word, SUMMARY) or _ORIGINAL.search(word)]
+    outright = [word for word in words if is_label(word, SUMMARY) or _ORIGINAL.search(word)]
+    if names.str.contains(r"\d").sum() < 2:
+        return outright
+    odd = names[unlike_the_numbered(names) | is_word(names)]
+    outright += [name for name in odd if _NOT_IMPUTED.search(name)]
+    outright += [label.text for label in find_labels(names[is_word(names)])]
+    imputations = amounts[~labels.isin([*words, *outright, "0"])]
+    is_pooled = any(_is_pooled(amounts[labels == word], imputations) for word in words)
+    return [name for name in names if name in outright or (is_pooled and name in words)]
 
 
 def find_counter(margin: pd.DataFrame, amounts: pd.DataFrame) -> list[str]:
@@ -98,7 +109,8 @@ def only_imputations(
             f"{' or '.join(map(repr, words[:5]))}. If that is wrong, give {keep_option(rows)}",
         )
     names = pd.Series(labels.drop(rows).dropna().unique(), dtype="str")
-    if names.str.contains(r"\d").sum() > 1 and (words := names[is_word(names)].tolist()):
+    is_odd = is_word(names) | unlike_the_numbered(names)
+    if names.str.contains(r"\d").sum() > 1 and (words := names[is_odd].tolist()):
         point_out_rows(labels.index[labels.isin(words)], f"column {name} has a word for a number")
     return records.drop(rows)
 

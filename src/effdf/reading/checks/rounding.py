@@ -72,13 +72,24 @@ def agreeing_digits(written: Floats, expected: Floats) -> float:
     return max(0.0, float(np.log10(np.ptp(written) / window).sum()))
 
 
-def count_misses(written: Floats, expected: Floats) -> int:
-    """Count the rows that rounding cannot explain. Among numbers such as 0.125, 0.2 is 0.200."""
-    written, error = _both_known(written, expected)
-    unit, first = last_digit(written), 10 ** np.floor(np.log10(abs(written)))
+def rounding_error(written: Floats) -> Floats:
+    """Return how far rounding may have moved each number. Among such as 0.125, 0.2 is 0.200."""
+    first = 10 ** np.floor(np.log10(abs(written)))
+    unit = np.where(written == 0, np.nan, last_digit(written))
     by_places, by_digits = np.fmin.reduce(unit, initial=1), np.fmin.reduce(unit / first, initial=1)
-    rounding = np.nan_to_num(np.maximum(by_places, by_digits * first))
-    return int(np.count_nonzero(error > rounding / 2 + CARRIED * abs(written)))
+    return np.asarray(np.nan_to_num(np.maximum(by_places, by_digits * first)) / 2)
+
+
+def count_misses(written: Floats, expected: Floats) -> int:
+    """Count the rows that rounding cannot explain."""
+    written, error = _both_known(written, expected)
+    return int(np.count_nonzero(error > rounding_error(written) + CARRIED * abs(written)))
+
+
+def counts_rows(x: Floats) -> bool:
+    """Return whether a column just numbers the rows."""
+    x = x[np.isfinite(x)]
+    return bool((np.diff(x) == 1).all() and (len(x) > 2 or x[0] == 1))
 
 
 def as_numbers(cells: pd.Series) -> Floats:

@@ -17,9 +17,10 @@ from effdf.reading.cells.summary_labels import (
     is_notable,
     is_word,
 )
-from effdf.reading.limits import FOOTER_ROWS
+from effdf.reading.limits import FOOTER_ROWS, LAST_ROWS, LONG_TABLE, MOST_RESULTS
 
 MAX_LABELS = 20  # of the notable ones in a column, as each costs a pass over the table
+BELOW_BLANK, AMONG_NUMBERED = "is below a blank row", "has a word among numbered rows"
 _ERROR_VALUE = r"#[A-Z/0]+[!?]|#N/A"  # a spreadsheet's error value is no comment
 
 
@@ -63,10 +64,10 @@ def _labels(cells: pd.Series, count: int, is_first: bool, are_parts: bool) -> It
         yield Mark(rows, kind, f"is labelled {label!r:.60}", are_parts or is_label(label, SUMMARY))
 
 
-def _last_rows(holds: Any) -> Any:
+def _last_rows(holds: Any, most: int = FOOTER_ROWS) -> Any:
     """Return the last rows if something holds for a few of those and for no other."""
     rows = np.flatnonzero(holds)
-    is_footer = 0 < len(rows) <= FOOTER_ROWS and rows[0] == len(holds) - len(rows) > 1
+    is_footer = 0 < len(rows) <= most and rows[0] == len(holds) - len(rows) > 1
     return rows if is_footer else rows[:0]
 
 
@@ -80,7 +81,7 @@ def _odd_names(cells: pd.Series) -> Iterator[Mark]:
     ):
         words = np.flatnonzero(is_word(cells))
         if len(words) <= max(FOOTER_ROWS, len(cells) // 2):
-            yield Mark(words, Kind.LAYOUT, "has a word among numbered rows")
+            yield Mark(words, Kind.LAYOUT, AMONG_NUMBERED)
 
 
 def _below_a_blank(numbers: pd.Index, blank_rows: Any) -> Any:
@@ -90,25 +91,69 @@ def _below_a_blank(numbers: pd.Index, blank_rows: Any) -> Any:
     return np.arange(starts.min(initial=len(numbers)), len(numbers))
 
 
+def unlike_the_numbered(cells: pd.Series) -> Any:
+    """Return whether each label departs from names such as 1, 2, 3 or S1, S2, S3, as P25 does."""
+    has_digit = cells.str.contains(r"\d")
+    stems = cells.str.replace(r"[-+−.,\d]+(?:[eE][-+]?\d+)?", "", regex=True)
+    usual = stems[has_digit].value_counts()
+    if usual.empty or usual.iloc[0] < 2 or 2 * usual.iloc[0] <= has_digit.sum():
+        return np.zeros(len(cells), dtype=bool)
+    return (has_digit & (stems != usual.index[0])).to_numpy() | is_word(cells)
+
+
+def _by_position(amounts: pd.DataFrame, layout: Layout) -> pd.DataFrame:
+    places = amounts.index.get_indexer(layout.margin.index)
+    return layout.margin[places >= 0].set_axis(places[places >= 0])
+
+
+def searched_margin(amounts: pd.DataFrame, layout: Layout) -> pd.DataFrame:
+    """Return the other columns by position in `amounts`; of a long table, their last rows."""
+    margin, count = _by_position(amounts, layout), len(amounts)
+    is_long = count > LONG_TABLE or len(margin) < count
+    return margin[margin.index >= count - LAST_ROWS] if is_long else margin
+
+
+def _within_groups(shapes: list[Mark], group: Any) -> Iterator[Mark]:
+    """Rows that are a group of their own have a reason to look different."""
+    sizes = np.bincount(group)
+    for mark in shapes:
+        is_partly_marked = np.bincount(group[mark.rows], minlength=len(sizes)) < sizes
+        if is_partly_marked[group[mark.rows]].any():
+            yield mark
+
+
+def _unless_kept(marks: list[Mark], numbers: pd.Index, layout: Layout) -> list[Mark]:
+    is_kept = layout.kept.has(numbers.to_numpy())
+    marks = [mark._replace(rows=mark.rows[~is_kept[mark.rows]]) for mark in marks]
+    return [mark for mark in marks if len(mark.rows)]
+
+
+def find_faint_marks(amounts: pd.DataFrame, layout: Layout, group: Any) -> list[Mark]:
+    """Return the layout that may earn rows a notice, but is too common to lower any bar."""
+    count, margin = len(amounts), searched_margin(amounts, layout)
+    starts = np.unique(np.searchsorted(amounts.index, layout.blank_rows))
+    starts = starts[starts >= max(count - MOST_RESULTS, 2)]
+    shapes = [Mark(np.arange(start, count), Kind.LAYOUT, BELOW_BLANK) for start in starts]
+    for _, cells in margin.items():
+        odd = margin.index[unlike_the_numbered(cells)].to_numpy()
+        if len(odd) <= max(MOST_RESULTS, len(cells) // 2):
+            shapes.append(Mark(odd, Kind.LAYOUT, AMONG_NUMBERED))
+        is_labelled = cells.str.contains(r"[^-+−.,\d]").to_numpy()
+        labelled = margin.index[_last_rows(is_labelled, MOST_RESULTS)].to_numpy()
+        if cells[~is_labelled].eq("").all():
+            shapes.append(Mark(labelled, Kind.LAYOUT, "has a label, which the rows above lack"))
+    return _unless_kept([*_within_groups(shapes, group)], amounts.index, layout)
+
+
 def find_marks(amounts: pd.DataFrame, layout: Layout, group: Any, are_parts: bool) -> list[Mark]:
     """Return the marks on the rows of `amounts`, apart from those that the user keeps."""
-    count, places = len(amounts), amounts.index.get_indexer(layout.margin.index)
-    margin = layout.margin[places >= 0].set_axis(places[places >= 0])
-    below_blank = _below_a_blank(amounts.index, layout.blank_rows)
+    count, margin = len(amounts), _by_position(amounts, layout)
     marks: list[Mark] = []
-    shapes = [Mark(below_blank, Kind.LAYOUT, "is below a blank row")]
+    shapes = [Mark(_below_a_blank(amounts.index, layout.blank_rows), Kind.LAYOUT, BELOW_BLANK)]
     for name, cells in margin.items():
         marks += _labels(cells, count, name in layout.stubs, are_parts)
         if len(margin) == count:  # which it is not in a long table
             shapes += _odd_names(cells)
     if are_parts:
         marks.append(Mark(_last_rows(amounts.isna().any(axis=1)), Kind.SUMMARY, "lacks a value"))
-    # Rows that are a group of their own have a reason to look different.
-    sizes = np.bincount(group)
-    for mark in shapes:
-        is_partly_marked = np.bincount(group[mark.rows], minlength=len(sizes)) < sizes
-        if is_partly_marked[group[mark.rows]].any():
-            marks.append(mark)
-    is_kept = layout.kept.has(amounts.index.to_numpy())
-    marks = [mark._replace(rows=mark.rows[~is_kept[mark.rows]]) for mark in marks]
-    return [mark for mark in marks if len(mark.rows)]
+    return _unless_kept([*marks, *_within_groups(shapes, group)], amounts.index, layout)

@@ -35,6 +35,7 @@ TOTAL_SPREAD = 5  # the parts of a sum lie within about this factor of its total
 # The least chance for one number, which may be data that were derived: 1/√3 is exactly the root sum
 # of squares of 1/√12 and ½, and a gap may have been filled with the mean.
 LEAST_CHANCE = 1e-4
+WHOLE_DF = 0.1  # the chance that a part's df are those of the others, cut to a whole number
 
 
 class Match(NamedTuple):
@@ -44,17 +45,18 @@ class Match(NamedTuple):
     is_partial: bool = False  # whether another of its numbers does not
 
 
-def _agrees(value: float, statistic: float) -> bool:
+def is_rounded(value: float, statistic: float) -> bool:
+    """Return whether a value agrees with a statistic, to within its last digit."""
     error = abs(value - statistic)
     return bool(error <= MOST_ROUNDING * abs(value) < np.inf and error <= last_digit(value))
 
 
-def _chance(value: float, statistic: float, others: Floats, is_sum: bool = False) -> float:
+def chance_of_match(value: float, statistic: float, others: Floats, is_sum: bool = False) -> float:
     """Return the chance that a cell of data is as near to a statistic of `others` as `value` is.
 
     That is the width of the window around the statistic, over the spread of the data.
     """
-    if not _agrees(value, statistic) or (is_sum and value in others):  # as when two rows dominate
+    if not is_rounded(value, statistic) or (is_sum and value in others):  # as when two rows dominate
         return 1.0
     values, unit = np.append(others, value), float(last_digit(value))
     units = last_digit(others[others != 0][:SAMPLE])
@@ -76,20 +78,26 @@ def _chance(value: float, statistic: float, others: Floats, is_sum: bool = False
     return float(min(max(chance, repeats / len(values), LEAST_CHANCE), 1))
 
 
+def cells_to_compare(
+    columns: Sequence[Floats], row: int, reference: Any
+) -> list[tuple[float, Floats]]:
+    """Return each number in a row, with those of the `reference` rows in its column."""
+    cells = [(x[row], x[reference & np.isfinite(x)]) for x in columns if np.isfinite(x[row])]
+    return [(value, others) for value, others in cells if len(others) > 1]
+
+
 def match_record(columns: Sequence[Floats], row: int, reference: Any) -> Match:
     """Compare a row with the mean and other statistics of the `reference` rows in each column."""
-    cells = [(x[row], x[reference & np.isfinite(x)]) for x in columns if np.isfinite(x[row])]
-    cells = [(value, others) for value, others in cells if len(others) > 1]
-    best = Match()
+    cells, best = cells_to_compare(columns, row, reference), Match()
     for name, statistic in STATISTICS.items():
         values = [(value, statistic(x), x) for value, x in cells]
-        chances = [_chance(*one, is_sum=name == "sum") for one in values]
+        chances = [chance_of_match(*one, is_sum=name == "sum") for one in values]
         if (chance := float(np.prod(chances))) < best.chance:
-            is_partial = not all(_agrees(value, expected) for value, expected, _ in values)
+            is_partial = not all(is_rounded(value, expected) for value, expected, _ in values)
             best = Match(chance, name, sum(one < 1 for one in chances), is_partial)
     if cells and not best.statistic:
         for name, statistic in COMPANIONS.items():
-            if all(_agrees(value, statistic(x)) for value, x in cells):
+            if all(is_rounded(value, statistic(x)) for value, x in cells):
                 return Match(statistic=name)
     return best
 
@@ -100,7 +108,13 @@ def _chance_of_df(df: float, variances: Floats, dfs: Floats) -> float:
     if not len(finite):
         return 1.0
     effective = METHODS["satterthwaite"].estimate(Components(variances, dfs, np.ones(len(dfs))))
-    return min(_chance(df, dfs.sum(), dfs, is_sum=True), _chance(df, float(effective), finite))
+    chances = [
+        chance_of_match(df, dfs.sum(), dfs, is_sum=True),
+        chance_of_match(df, float(effective), finite),
+    ]
+    if np.isfinite(df) and df in (np.floor(effective), np.rint(effective)):
+        chances.append(max(WHOLE_DF, float(np.mean(dfs == df))))
+    return min(chances)
 
 
 def match_part(columns: Sequence[Floats], row: int, reference: Any, kind: str) -> Match:
@@ -115,7 +129,7 @@ def match_part(columns: Sequence[Floats], row: int, reference: Any, kind: str) -
             continue
         for name, power in TOTALS[kind].items():
             total = (parts**power).sum() ** (1 / power)
-            if (chance := _chance(written[row], total, parts, is_sum=True)) < 1:
+            if (chance := chance_of_match(written[row], total, parts, is_sum=True)) < 1:
                 of_df = _chance_of_df(dfs[row], parts**power, dfs[reference])
                 best = min(best, Match(chance * of_df, name, 1 + (of_df < 1)))
     return best

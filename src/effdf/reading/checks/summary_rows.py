@@ -1,7 +1,8 @@
 """Rows that are not data, such as totals, means and standard deviations.
 
 Rows are left out if they equal a statistic of the other rows more closely than chance explains. A
-label or the layout lowers the bar for that, and never clears it alone.
+label or the layout lowers the bar for that, and never clears it alone. `set_apart` adds the rows
+that hold the statistic which their label names, and those that earn a notice.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -15,6 +16,7 @@ from effdf.errors import EffdfError
 from effdf.reading.cells.row_filter import Layout
 from effdf.reading.checks.row_marks import Kind, Mark, find_marks
 from effdf.reading.checks.row_statistics import Match, match_part, match_record
+from effdf.reading.checks.set_apart import SetApart
 from effdf.reading.checks.subtotals import MAX_PARTS, point_out_totals
 from effdf.reading.limits import FOOTER_ROWS, LONG_TABLE
 from effdf.reading.row_numbers import keep_option, list_rows, point_out_rows, skip_option
@@ -63,7 +65,7 @@ class _Rows:
     def marks_on(self, row: int) -> dict[str, Kind]:
         return {mark.words: mark.kind for mark in self.marks if row in mark.rows}
 
-    def _references(self, row: int, suspects: Any) -> Iterator[Any]:
+    def references(self, row: int, suspects: Any) -> Iterator[Any]:
         """Yield the rows that `row` may summarise: all, its group, or those just above it."""
         others = np.ones(self.count, dtype=bool)
         others[suspects] = False
@@ -77,7 +79,7 @@ class _Rows:
             yield unnamed & (run == run[np.flatnonzero(unnamed[:row])[-1]])
 
     def _match(self, row: int, suspects: Any) -> Match:
-        references = self._references(row, suspects)
+        references = self.references(row, suspects)
         if self.kind:
             matches = [match_part(self.columns, row, rows, self.kind) for rows in references]
         else:
@@ -185,6 +187,13 @@ def _refuse(numbers: pd.Index, why: str) -> EffdfError:
     )
 
 
+def _record(at: pd.Index, why: str, departures: Departures) -> None:
+    departures.add(
+        f"left out {list_rows(at)} as a summary",
+        f"Left out {list_rows(at)}, because {why}. If that is wrong, give {keep_option(at)}",
+    )
+
+
 def _leave_out(rows: _Rows, suspect: Suspect, numbers: pd.Index, departures: Departures) -> None:
     """Record the rows that match, and then any results that stand among them."""
     pairs = zip(suspect.rows, suspect.matches, strict=False)
@@ -195,11 +204,7 @@ def _leave_out(rows: _Rows, suspect: Suspect, numbers: pd.Index, departures: Dep
         marks = [*rows.marks_on(companions[0]), "stands with a summary"]
         reasons.append((np.array(companions), _sentence(len(companions), marks)))
     for places, why in reasons:
-        at = numbers[places]
-        departures.add(
-            f"left out {list_rows(at)} as a summary",
-            f"Left out {list_rows(at)}, because {why}. If that is wrong, give {keep_option(at)}",
-        )
+        _record(numbers[places], why, departures)
 
 
 def _doubts(rows: _Rows, suspects: list[Suspect], is_out: Any) -> Iterator[tuple[Any, str]]:
@@ -245,26 +250,42 @@ def find_summary_rows(
     else:
         rows = _Rows([*columns, terms], group, marks, kind=amounts.columns[0])
     is_kept, is_out = layout.kept.has(numbers.to_numpy()), np.zeros(len(numbers), dtype=bool)
+    apart = SetApart(amounts, layout, group, marks, rows.references, are_parts=terms is not None)
+    stated, beside = apart.named_summaries(LABELLED), {}
     suspects, found = list(rows.suspects()), []
     for suspect in sorted(suspects, key=Suspect.rank):
         if suspect.excess < 1 and not (is_kept | is_out)[suspect.rows].any():
-            if suspect.unexplained:
+            rest = [row for row in suspect.rows if row not in stated]
+            if set(rest).isdisjoint(suspect.unexplained):
+                is_out[suspect.rows] = True
+                found.append(suspect)
+            elif len(rest) == len(suspect.rows) or any(map(rows.marks_on, rest)):
                 raise _refuse(numbers[suspect.rows], rows.why(suspect))
-            is_out[suspect.rows] = True
-            found.append(suspect)
+            else:  # the labels show where the summaries start
+                beside |= {row: ["stands with a summary"] for row in suspect.unexplained}
+    others = [row for row in sorted(stated) if not is_out[row]]
+    is_out[others] = True
     labelled = [m for m in marks if m.kind == Kind.OUTRIGHT and not is_out[m.rows].all()]
     if labelled:
         doubtful = np.setdiff1d(np.concatenate([m.rows for m in labelled]), np.flatnonzero(is_out))
         raise _refuse(numbers[doubtful], _sentence(len(doubtful), [labelled[0].words]))
     for suspect in found:
         _leave_out(rows, suspect, numbers, departures)
+    if others:
+        _record(numbers[others], _sentence(len(others), stated[others[0]]), departures)
 
     is_settled = is_kept | is_out
     doubts = [one for one in _doubts(rows, suspects, is_out) if not is_settled[one[0]].any()]
+    more = {row: why for row, why in (beside | apart.doubts(is_settled)).items() if not is_settled[row]}
+    is_doubted = np.zeros(len(numbers), dtype=bool)
+    is_doubted[[*more]] = True
     if doubts:
-        point_out_rows(numbers[doubts[0][0]], doubts[0][1])
-    elif rows.kind:
-        point_out_totals(rows.columns, rows.kind, group, numbers, is_out, is_kept)
+        is_doubted[doubts[0][0]] = True
+    if is_doubted.any():  # one notice, so that one option leaves out all its rows
+        why = doubts[0][1] if doubts else _sentence(len(more), more[min(more)])
+        point_out_rows(numbers[is_doubted], why)
+    if rows.kind and not doubts:
+        point_out_totals(rows.columns, rows.kind, group, numbers, is_out, is_kept | is_doubted)
     return numbers[is_out]
 
 

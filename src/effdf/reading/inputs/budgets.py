@@ -95,6 +95,17 @@ def _complete_rows(parts: pd.DataFrame, columns: Mapping[str, str]) -> pd.DataFr
     return parts[~adds_nothing]
 
 
+def _check_groups(labels: pd.DataFrame) -> None:
+    """Refuse a component that is in no group, as some group's sum would be too small."""
+    if (is_blank := labels.isna().any(axis=1)).any():
+        row = is_blank.idxmax()
+        raise EffdfError(
+            f"row {row}, column {labels.loc[row].isna().idxmax()} is missing, so the row is in no "
+            "group. Write the group's name in each of its rows, or leave the row out with "
+            + skip_option([row])
+        )
+
+
 def _one_factor(parts: pd.DataFrame) -> pd.DataFrame:
     """Leave three columns: divide by any divisor, and keep one factor, which is 1 by default."""
     if "divisor" in parts:
@@ -143,6 +154,7 @@ def read_budget(
         totals = find_summary_rows(parts.iloc[:, :2], group, layout, table.departures, terms=terms)
         records, parts = records.drop(totals), parts.drop(totals)
     parts = _complete_rows(parts, columns)
+    _check_groups(records.loc[parts.index, keys])
 
     factors = FactorCheck(parts, columns, layout.margin.loc[parts.index], named)
     if not source.as_is:

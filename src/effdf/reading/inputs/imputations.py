@@ -19,6 +19,7 @@ from effdf.reading.checks.imputation_numbers import (
     without_original_data,
 )
 from effdf.reading.checks.pooled_terms import POOLED, check_one_quantity, without_suffixes
+from effdf.reading.checks.rounded_ratios import allow_for_rounding
 from effdf.reading.checks.rounding import as_numbers
 from effdf.reading.checks.summary_rows import find_summary_rows, group_numbers
 from effdf.reading.header import loose_key
@@ -117,7 +118,8 @@ def _on_scale(
             f"{option('log', True)} needs"
         )
     is_named = log is None and names_a_ratio(name) and bool((estimates > 0).all())
-    reading, witness, skew_limit = find_scale(estimates, errors, margin, log, is_named)
+    table = estimates, errors, margin, log, is_named
+    reading, witness, skew_limit = allow_for_rounding(find_scale(*table), *table)
     if rival := reading.se_column:
         fact = f"The column {witness} shows that the standard errors are in {rival}"
         if roles.named[role] or np.isnan(rivals := as_numbers(margin[rival])).any():

@@ -10,6 +10,8 @@ from effdf.errors import EffdfError
 from effdf.keywords import either, option
 from effdf.reading.cells.summary_labels import SUMMARY, is_label
 from effdf.reading.cells.valid_ranges import FINITE, NONNEGATIVE, Rule
+from effdf.reading.checks.frequencies import point_out_frequencies
+from effdf.reading.checks.summary_rows import group_numbers
 from effdf.reading.inputs.column_roles import Roles
 from effdf.reading.row_numbers import report_gaps
 from effdf.reading.source import Source, notify
@@ -64,6 +66,9 @@ def read_stacked(source: Source, keys: list[str], value: str, group: str) -> Sam
     """Read measurements that a column sorts into samples."""
     with open_table(source, [value, group, *keys]) as table:
         records = table.read({value: FINITE}, [group], keys)
+    if not source.as_is:
+        used = records.dropna()
+        point_out_frequencies(used[value], group_numbers(used, [*keys, group]), table.margin)
     return _by_label(records, group, [value], table.read_as)
 
 
