@@ -1,5 +1,6 @@
 """Pairing pandas and xarray arguments by their labels, without importing either library."""
 
+import warnings
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
@@ -20,7 +21,8 @@ def align(
     """Reorder labelled arguments, so that pairing them by position pairs them by label.
 
     The first argument that has labels on a dimension sets their order. Plain arrays, default
-    indexes and dimensions of length 1 are left as they are.
+    indexes and dimensions of length 1 are left as they are. A list of labelled arrays is paired
+    like the one array that they make, and is returned as a list.
 
     Parameters
     ----------
@@ -41,19 +43,79 @@ def align(
         The position of the axis.
     """
     given, position = _in_one_layout(axis, along, beside or {})
-    first: dict[int | None, tuple[str, Any]] = {}
-    for name, values in given.items():
-        ndim = getattr(values, "ndim", 0)
-        own_axis = position % ndim if ndim and name in along else None
+    pairing = _Pairing(position, paired, [given[name] for name in along])
+    return [pairing.reorder(name, x, name in along) for name, x in given.items()], position
+
+
+class _Pairing:
+    """The order of the labels on each dimension, as the first argument that has any sets it."""
+
+    def __init__(self, axis: int, paired: bool, along: Sequence[Any]) -> None:
+        self._axis, self._paired = axis, paired
+        self._first: dict[Hashable, tuple[str, Any, bool]] = {}
+        self._dims: dict[frozenset[Hashable], Sequence[Hashable]] = {}
+        # A plain matrix beside a list has a row for each of its arrays, in that array's order.
+        self._has_plain_rows = any(_ndim(x) > 1 and not _has_labels(x) for x in along)
+        self._has_only_lists = not any(map(labels_of, along))
+
+    def reorder(self, name: str, values: Any, has_axis: bool, place: tuple[int, ...] = ()) -> Any:
+        """Return an argument in that order. `place` says where in a list the values stand."""
+        if _is_nested(values):
+            items = enumerate(values)
+            return [self.reorder(name, x, has_axis, (*place, i)) for i, x in items]
+        if place and _is_xarray(values):
+            values = values.transpose(*self._dims.setdefault(frozenset(values.dims), values.dims))
+        ndim = len(place) + getattr(values, "ndim", 0)
+        own_axis = self._axis % ndim if ndim and has_axis else None
         # As in broadcasting, the other dimensions are counted from the last.
         others = [dim for dim in reversed(range(ndim)) if dim != own_axis]
+        name += "".join(f"[{i}]" for i in place)
         for dim, labels in labels_of(values).items():
-            if dim != own_axis or paired:
-                slot = None if dim == own_axis else others.index(dim)
-                leader, wanted = first.setdefault(slot, (name, labels))
-                if not labels.equals(wanted):
-                    given[name] = _take(given[name], _order(name, labels, leader, wanted), dim)
-    return list(given.values()), position
+            if dim + len(place) != own_axis:
+                slot: Hashable = others.index(dim + len(place))
+            elif not self._paired:
+                continue
+            elif self._has_only_lists:  # each problem may then have components of its own
+                slot = frozenset(labels), place if self._has_plain_rows else ()
+            else:
+                slot = None
+            leader, wanted, is_listed = self._first.setdefault(slot, (name, labels, bool(place)))
+            if labels.equals(wanted):
+                continue
+            if (place or is_listed) and _are_renamed(labels, wanted):
+                _warn(f"{name} and {leader} have different labels, and are paired by position")
+                continue
+            values = _take(values, _order(name, labels, leader, wanted), dim)
+            if place and self._has_plain_rows and isinstance(slot, int):
+                _warn(f"{name} is put in the order of {leader}, but a plain array is left as it is")
+        return values
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, stacklevel=2, category=UserWarning)
+
+
+def _is_nested(values: Any) -> bool:
+    """Whether an argument is a list or a tuple of arrays."""
+    is_list = isinstance(values, list | tuple) and len(values) > 0
+    return is_list and _ndim(values[0]) > 0
+
+
+def _ndim(values: Any) -> int:
+    if isinstance(values, list | tuple):
+        return 1 + (_ndim(values[0]) if values else 0)
+    return getattr(values, "ndim", 0)
+
+
+def _has_labels(values: Any) -> bool:
+    return any(map(_has_labels, values)) if _is_nested(values) else bool(labels_of(values))
+
+
+def _are_renamed(labels: Any, wanted: Any) -> bool:
+    """Whether two indexes differ only where neither has a label that the other knows."""
+    known = set(labels) & set(wanted)
+    pairs = zip(labels, wanted, strict=False)
+    return len(labels) == len(wanted) and all(a == b or known.isdisjoint([a, b]) for a, b in pairs)
 
 
 def _is_xarray(values: Any) -> bool:

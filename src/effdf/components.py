@@ -59,11 +59,20 @@ class Components(NamedTuple):
             return np.asarray(terms / total)
 
 
+def _refuse_underscores(values: ArrayLike) -> None:
+    """NumPy would read a label such as 18_24 as the number 1824."""
+    array = np.asarray(np.ma.compressed(values) if np.ma.isMaskedArray(values) else values)
+    for cell in array.flat if array.dtype.kind in "OU" else ():
+        if isinstance(cell, str) and "_" in cell:
+            raise ValueError(f"{str(cell)!r} is not a number")
+
+
 def as_floats(name: str, values: ArrayLike) -> Floats:
     """Convert an argument to float64. Masked and missing entries become NaN."""
     try:
         if np.iscomplexobj(values):
             raise TypeError("it is complex")
+        _refuse_underscores(values)
         if isinstance(values, np.ma.MaskedArray):
             values = np.ma.filled(values.astype(float), np.nan)
         elif hasattr(values, "iloc") and hasattr(values, "to_numpy"):

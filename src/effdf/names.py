@@ -1,5 +1,6 @@
 """Comparing, splitting and printing the names that users give to columns and groups."""
 
+import re
 import unicodedata
 from collections.abc import Sequence
 
@@ -20,6 +21,13 @@ def as_names(given: Names | None) -> list[str]:
 def split(names: str) -> list[str]:
     """Return the names in an option such as --by."""
     return [name.strip() for name in names.split(",") if name.strip()]
+
+
+def typed_number(text: str) -> float:
+    """Read a number in an option. Unlike `float`, refuse 18_24: an underscore parts thousands."""
+    if re.search(r"_(?!\d{3}(?!\d))|\d{4}_", text):
+        raise ValueError(f"{text!r} is not a number")
+    return float(text)
 
 
 def printable(text: str) -> str:

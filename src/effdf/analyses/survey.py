@@ -88,7 +88,7 @@ def analyse_survey(
         [as_names(names) for names in ([value] if isinstance(value, str) else value)],
         predictors,
         categorical + as_names(shares),
-        [parse_condition(text) for text in as_names(where)],
+        [parse_condition(text, allows_comma=True) for text in as_names(where)],
     )
     sources = [file if isinstance(file, Source) else Source(str(file)) for file in files]
     survey = read_survey(sources, needs)

@@ -7,13 +7,13 @@ import typer
 from effdf.cli import options as shared
 from effdf.cli.help import METHOD, READING
 from effdf.cli.options import METHODS, column
-from effdf.names import split
+from effdf.names import split, typed_number
 from effdf.reading.source import Source
 
 
 def _number_or_name(text: str) -> float | str:
     try:
-        return float(text)
+        return typed_number(text)
     except ValueError:
         return text
 

@@ -21,7 +21,7 @@ from effdf.cli.options import (
 )
 from effdf.errors import EffdfError
 from effdf.keywords import option
-from effdf.names import split
+from effdf.names import split, typed_number
 from effdf.reading.source import Source
 
 ASKED, DESIGN, REPLICATES, SAMPLES = "What to estimate", "Design", "Replicates", "Samples"
@@ -40,7 +40,7 @@ def _switch(panel: str, flags: str, text: str) -> Any:
 
 def _numbers(name: str, text: str) -> list[float]:
     try:
-        return [float(word) for word in text.split(",")]
+        return [typed_number(word) for word in text.split(",")]
     except ValueError:
         raise EffdfError(
             f"{option(name)} is {text!r}, but must be numbers between commas"
@@ -65,7 +65,7 @@ def _keywords(options: dict[str, Any]) -> dict[str, Any]:
             raise EffdfError("--gap takes one column: run the command once for each")
     if given.get("df", "design") != "design":
         try:
-            given["df"] = float(given["df"])
+            given["df"] = typed_number(given["df"])
         except ValueError:
             raise EffdfError(f"--df is {given['df']!r}, but must be a number or design") from None
     return given

@@ -41,11 +41,12 @@ def _as_deviations(name: str, replicates: ArrayLike, estimate: Floats, axis: int
 
 def _by_replicate(name: str, values: Any, replicates: Any, axis: int) -> Any:
     """Put an argument whose first axis is that of the replicates in their order, by its labels."""
-    ndim = getattr(replicates, "ndim", 0)
-    if not -ndim <= axis < ndim or not np.ndim(values) or not np.size(replicates):
-        return values
-    first = tuple(slice(None) if dim == axis % ndim else 0 for dim in range(ndim))
-    line = getattr(replicates, "iloc", replicates)[first]
+    while isinstance(replicates, list | tuple) and replicates and axis % np.ndim(replicates):
+        replicates, axis = replicates[0], axis % np.ndim(replicates) - 1
+    ndim, line = getattr(replicates, "ndim", 0), None
+    if -ndim <= axis < ndim and np.size(replicates):
+        first = tuple(slice(None) if dim == axis % ndim else 0 for dim in range(ndim))
+        line = getattr(replicates, "iloc", replicates)[first]
     return align(0, {"replicates": line, name: values})[0][1]
 
 
@@ -83,9 +84,9 @@ def _read(
 ) -> tuple[Floats, Floats, dict[str, Any], Any]:
     """Return the estimate, the deviations, the other arguments in their order, and any labels."""
     (replicates, estimate), axis = align(axis, {"replicates": replicates}, {"estimate": estimate})
-    ordered = {name: _by_replicate(name, x, replicates, axis) for name, x in per_replicate.items()}
     full = as_finite("estimate", estimate)
     deviations = _as_deviations("replicates", replicates, full, axis)
+    ordered = {name: _by_replicate(name, x, replicates, axis) for name, x in per_replicate.items()}
     labels = problem_labels(deviations.shape[:-2], axis, [replicates], [estimate])
     return full, deviations, ordered, labels
 

@@ -6,6 +6,7 @@ A condition is a column, a comparison and a value. It is parsed, and never evalu
 import operator
 import re
 from collections.abc import Sequence
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,9 +15,11 @@ from numpy.typing import ArrayLike
 
 from effdf.components import Floats, Mask
 from effdf.errors import EffdfError
-from effdf.keywords import either
+from effdf.keywords import either, option
+from effdf.names import typed_number
 from effdf.survey.columns import require, with_true_zeros
-from effdf.survey.wording import label_text, listing
+from effdf.survey.plausible_values import refuse_cut_on_score
+from effdf.survey.wording import label_text, listing, together
 
 Where = str | ArrayLike | Sequence[str | ArrayLike]
 
@@ -24,12 +27,15 @@ ORDERINGS = {">=": operator.ge, "<=": operator.le, ">": operator.gt, "<": operat
 SHOWN = 20  # labels or columns in an error
 _CONDITION = re.compile(r"""\s*("[^"]+"|'[^']+'|.+?)\s*(>=|<=|!=|==|=|>|<)(.+)""")
 _COMPOUND = re.compile(r"[&|,]|\s(and|or)\s", re.IGNORECASE)
+_OR = re.compile(r"\|+|\sor\s", re.IGNORECASE)
+DECIMAL_COMMA = r"[-+]?\d*,\d+"
+EXACT = 2**53  # from here on, a float cannot tell a whole number from its neighbours
 
 
-def _as_number(text: str) -> float:
-    """NaN for a word."""
+def _as_number(text: str, is_label: bool = True) -> float:
+    """NaN for a word. A label such as 100_200 is a word, too."""
     try:
-        return float(text)
+        return np.nan if is_label and "_" in text else typed_number(text)
     except ValueError:
         return np.nan
 
@@ -50,11 +56,23 @@ class Condition(NamedTuple):
     @property
     def number(self) -> float:
         """The value as a number; NaN if it is a word."""
-        return _as_number(self.value)
+        return _as_number(self.value, is_label=False)
+
+    @property
+    def is_long_integer(self) -> bool:
+        """Whether the value, such as an identifier, must be compared digit by digit."""
+        return bool(re.fullmatch(r"[-+]?[\d_]+", self.value)) and abs(self.number) >= EXACT
 
     @property
     def is_ordering(self) -> bool:
         return self.comparison in ORDERINGS
+
+    def check(self) -> None:
+        if self.is_ordering and np.isnan(self.number):
+            raise EffdfError(
+                f"in {self.text!r}, {self.comparison} must be followed by a number"
+                + _one_at_a_time(self)
+            )
 
     def holds(self, column: pd.Series) -> Mask:
         """For each record, whether it meets the condition. One with a missing entry does not."""
@@ -66,10 +84,11 @@ class Condition(NamedTuple):
 
     def select(self, column: pd.Series) -> Mask:
         """As `holds`, but refuse a value that the column lacks, and a condition that none meets."""
+        self.check()
         if not self.is_ordering and not self._equals(column).any():
             raise EffdfError(
                 f"in the condition {self.text!r}, {self.column} is never {self.value!r}: "
-                f"{_contents(column)}{_one_at_a_time(self.value)}"
+                f"{_contents(column)}{_exclusions(self, column) or _one_at_a_time(self)}"
             )
         if not (meets := self.holds(column)).any():
             raise EffdfError(f"no record meets the condition {self.text!r}: {_contents(column)}")
@@ -83,7 +102,14 @@ class Condition(NamedTuple):
         texts = [label_text(label) for label in labels]
         matching = [code for code, text in enumerate(texts) if text == self.value]
         numbers = self._as_meant(np.array([_as_number(text) for text in texts]))
-        return np.isin(codes, matching or np.flatnonzero(numbers == self.number))
+        return np.isin(codes, matching or self._among(operator.eq, texts, numbers))
+
+    def _among(self, compare: Any, texts: Sequence[str], numbers: Floats) -> Any:
+        """The positions of the labels that meet the condition as numbers."""
+        meets = compare(numbers, self.number)
+        for i in np.flatnonzero(numbers == self.number) if self.is_long_integer else ():
+            meets[i] = compare(Decimal(texts[i]), Decimal(self.value))
+        return np.flatnonzero(meets)
 
     def _as_meant(self, numbers: Floats) -> Floats:
         """Undo what storage does to a 0, and to the number of the condition."""
@@ -91,17 +117,18 @@ class Condition(NamedTuple):
         return np.where(is_number, self.number, with_true_zeros(numbers))
 
     def _compared(self, compare: Any, column: pd.Series) -> Mask:
-        if _is_numeric(column):
+        if _is_numeric(column) and not (self.is_long_integer and column.dtype.kind != "f"):
             numbers = self._as_meant(column.to_numpy(float, na_value=np.nan))
             return np.asarray(compare(numbers, self.number))
         codes, labels = pd.factorize(column)
-        numbers = self._as_meant(np.array([_as_number(label_text(label)) for label in labels]))
+        texts = [label_text(label) for label in labels]
+        numbers = self._as_meant(np.array([_as_number(text) for text in texts]))
         if np.isnan(numbers).any():
             raise EffdfError(
                 f"the condition {self.text!r} needs numbers, but {self.column} has the words "
                 f"{listing(labels[np.isnan(numbers)], SHOWN)}"
             )
-        return np.isin(codes, np.flatnonzero(compare(numbers, self.number)))
+        return np.isin(codes, self._among(compare, texts, numbers))
 
 
 def _is_numeric(column: pd.Series) -> bool:
@@ -118,12 +145,41 @@ def _contents(column: pd.Series) -> str:
     return f"the column has {listing(labels, SHOWN)}"
 
 
-def _one_at_a_time(value: str) -> str:
+def _exclusions(condition: Condition, column: pd.Series) -> str:
+    """Advice for a condition that asks for any of several values that the column has."""
+    name = condition.column
+    again = rf"""^\s*["']?{re.escape(name)}["']?\s*==?"""
+    parts = re.split(rf"[,&]|{_OR.pattern}", condition.value, flags=re.IGNORECASE)
+    wanted = {_unquoted(re.sub(again, "", part)) for part in parts}
+    labels = list(map(label_text, pd.factorize(column, sort=True)[1]))
+    others = [label for label in labels if label not in wanted]
+    if condition.comparison == "!=" or not wanted <= set(labels) or len(others) > SHOWN:
+        return ""
+    if not others:
+        return ". A condition takes one value. These are all that there are, so leave it out"
+    name = f'"{name}"' if re.search("[<>=!]", name) else name
+    conditions = [f"{name}!={label}" for label in others]
+    advice = either(
+        python=f"give a list of them: {option('where', conditions)}",
+        command=f"give {together(option('where', one) for one in conditions)}",
+    )
+    return (
+        ". A condition takes one value, and several conditions must all hold. To keep these "
+        f"values, use conditions that exclude the others, and {advice}"
+    )
+
+
+def _one_at_a_time(condition: Condition) -> str:
     """Advice for a value that looks like a list, or like a further condition."""
+    value = condition.value
     if re.fullmatch(r"-?\d+,\d+", value):
         return ". A condition takes one value, and a number in it has a decimal point"
     if not _COMPOUND.search(value):
         return ""
+    is_list = condition.comparison in ("=", "==") and not re.search("[<>=]", value)
+    if condition.comparison != "!=" and (is_list or _OR.search(value)):
+        mark = either(python="give a mask", command="add a column that marks the records")
+        return f". A condition makes one comparison, and there is no 'or': use != or {mark}"
     several = either(python="give a list of them", command="repeat the option")
     return f". A condition makes one comparison. For several that must all hold, {several}"
 
@@ -132,8 +188,10 @@ def _unquoted(text: str) -> str:
     return re.sub(r"""^(['"])((?:(?!\1).)*)\1$""", r"\2", text.strip())
 
 
-def parse_condition(text: str) -> Condition:
+def parse_condition(text: str, *, allows_comma: bool = False) -> Condition:
     """The column and the value may each stand in quotes.
+
+    With `allows_comma`, a value such as 0,5 is left to the caller, who knows the file.
 
     >>> parse_condition("region != 'far north'")[1:]
     ('region', '!=', 'far north')
@@ -142,10 +200,8 @@ def parse_condition(text: str) -> Condition:
         raise EffdfError(f"{text!r} must be a condition, such as 'score>=700' or 'type=H'")
     value = _unquoted(found[3])
     condition = Condition(text, _unquoted(found[1]), found[2], value)
-    if condition.is_ordering and np.isnan(condition.number):
-        raise EffdfError(
-            f"in {text!r}, {found[2]} must be followed by a number{_one_at_a_time(value)}"
-        )
+    if not (allows_comma and re.fullmatch(DECIMAL_COMMA, value)):
+        condition.check()
     return condition
 
 
@@ -175,6 +231,7 @@ def _meets(frame: pd.DataFrame, given: Any) -> Mask:
         return _as_mask(frame, given)
     condition = parse_condition(given)
     if condition.column not in frame:
+        refuse_cut_on_score(condition.column, list(frame))
         raise EffdfError(
             f"in the condition {given!r}, there is no column {condition.column!r}: the data have "
             f"{listing(frame.columns, SHOWN)}"

@@ -73,6 +73,40 @@ def pooled_note(columns: Sequence[str]) -> str:
     return f"{score_name(columns)} were pooled as plausible values of one score. {_one_by_one()}"
 
 
+def _cut_each() -> str:
+    run = either(python="make one call", command="run the command once")
+    pool = either(python="effdf.pool", command="effdf pool")
+    return (
+        f"To select by the score, {run} for each plausible value, with that column in both the "
+        f"value and the condition. Then combine the estimates and standard errors with {pool}"
+    )
+
+
+def refuse_cut_on_score(name: str, names: Sequence[Any]) -> None:
+    """Refuse a condition whose column is absent, if its name stands for plausible values."""
+    if len(found := _plausible_columns(name, names)) > 1:
+        raise EffdfError(
+            f"there is no column {name!r}. If {brief(found)} are its plausible values, a condition "
+            f"cannot stand for them all, and one on just one of them biases the result. "
+            + _cut_each()
+        )
+
+
+def cut_note(
+    columns: Sequence[str], tested: Sequence[str], names: Sequence[Any], study: str | None
+) -> str:
+    """A warning if a condition tests one of a score's plausible values; otherwise empty."""
+    cut = [name for name in tested if loose(name) in map(loose, columns)]
+    if not cut or not (len(columns) > 1 or left_out_note(columns, names, study)):
+        return ""
+    if len(columns) == 1:
+        return f"This is the result for one plausible value. {_cut_each()}."
+    return (
+        f"The condition on {cut[0]} selects the same records for all of {score_name(columns)}, "
+        f"which biases the result. {_cut_each()}."
+    )
+
+
 def left_out_note(columns: Sequence[str], names: Sequence[Any], study: str | None) -> str:
     """A warning if the columns are only some of a study's plausible values; otherwise empty."""
     parts = re.fullmatch(r"(PV)\d+(.+)|(.+?)\d+()", str(columns[0]), re.IGNORECASE)

@@ -136,9 +136,7 @@ class NumberColumns:
         if self.proven != "." and pc.any(pc.match_substring(cells, ".")).as_py():
             return None
         with suppress(pa.ArrowInvalid):
-            values = _floats(
-                pc.replace_substring(cells, ",", ".") if self.proven == "," else cells
-            )
+            values = _floats(pc.replace_substring(cells, ",", ".") if self.proven == "," else cells)
             if np.isnan(values).sum() == cells.null_count:
                 return values
         return None

@@ -276,7 +276,9 @@ def find_summary_rows(
 
     is_settled = is_kept | is_out
     doubts = [one for one in _doubts(rows, suspects, is_out) if not is_settled[one[0]].any()]
-    more = {row: why for row, why in (beside | apart.doubts(is_settled)).items() if not is_settled[row]}
+    more = {
+        row: why for row, why in (beside | apart.doubts(is_settled)).items() if not is_settled[row]
+    }
     is_doubted = np.zeros(len(numbers), dtype=bool)
     is_doubted[[*more]] = True
     if doubts:

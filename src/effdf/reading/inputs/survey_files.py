@@ -1,5 +1,6 @@
 """A survey's files as one table, with their value labels and their subpopulation."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -15,12 +16,13 @@ from effdf.reading.cells.labels import point_out_no_value_labels, with_value_lab
 from effdf.reading.inputs.survey_labels import ValueLabels, agreed_labels, conflict
 from effdf.reading.inputs.survey_records import Needs, SurveyFile, read_file
 from effdf.reading.source import Source, notify
-from effdf.survey.conditions import Condition
+from effdf.survey.conditions import DECIMAL_COMMA, Condition
 from effdf.survey.options import DesignOptions
 from effdf.survey.several_tables import FILE, join_tables
 from effdf.survey.wording import label_text, listing
 
 Files = Mapping[str, SurveyFile]  # by the names that the column `FILE` gives them
+_THOUSANDS = r"[-+]?[1-9]\d{0,2},\d{3}"  # or a decimal, which only the rest of the file can tell
 
 
 class Survey(NamedTuple):
@@ -120,15 +122,28 @@ def _joined(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     return records
 
 
-def _with_decimals(column: pd.Series) -> pd.Series:
-    """Labels such as 0.5 and 0.50 are one number. Whole ones, such as 01, may be codes."""
+def _shows_decimal_comma(text: str, decimal: str | None) -> bool:
+    is_number = re.fullmatch(DECIMAL_COMMA, text)
+    return bool(is_number and (decimal == "," or not re.fullmatch(_THOUSANDS, text)))
+
+
+def _with_decimals(file: SurveyFile, condition: Condition) -> pd.Series:
+    """Labels such as 0.5 and 0.50 are one number. Whole ones, such as 01, may be codes.
+
+    Unless the file has decimal commas, a label such as 1,2 that a condition names may be a list.
+    """
+    column = file.records[condition.column]
     if not _is_labels(column):
         return column
     labels = column.cat.categories.astype(str)
-    numbers = pd.to_numeric(labels, errors="coerce")
-    if numbers.hasnans or not labels.str.contains(".", regex=False).any():
+    is_text = not condition.is_ordering and condition.value in labels and file.decimal != ","
+    may_be_list = is_text and "," in condition.value
+    if not may_be_list and any(_shows_decimal_comma(label, file.decimal) for label in labels):
+        labels = labels.str.replace(",", ".")
+    if pd.to_numeric(labels, errors="coerce").hasnans or not any("." in x for x in labels):
         return column
-    return column.astype(float)
+    numbers = np.append(labels.astype(float), np.nan)  # the code of a missing label is −1
+    return pd.Series(numbers[column.cat.codes], column.index)
 
 
 def _meets(files: Files, condition: Condition, by_label: bool) -> Mask:
@@ -143,7 +158,10 @@ def _meets(files: Files, condition: Condition, by_label: bool) -> Mask:
     if uses_labels:
         columns = [pd.Series(_labelled(file, name)) for file in files.values()]
     else:
-        columns = [_with_decimals(file.records[name]) for file in files.values()]
+        columns = [_with_decimals(file, condition) for file in files.values()]
+        has_comma = any(_shows_decimal_comma(value, file.decimal) for file in files.values())
+        if has_comma and (condition.is_ordering or not any(map(_is_labels, columns))):
+            condition = condition._replace(value=value.replace(",", "."))
     meets = condition.select(pd.concat(columns))
     if seen := conflict(_labels_in_use(files, name)):
         parts = np.split(meets, np.cumsum(list(map(len, columns)))[:-1])

@@ -18,7 +18,12 @@ from effdf.reading.source import Source, notify
 from effdf.reading.table import Table, open_table
 from effdf.survey.conditions import Condition
 from effdf.survey.options import DesignOptions
-from effdf.survey.plausible_values import left_out_note, score_columns
+from effdf.survey.plausible_values import (
+    cut_note,
+    left_out_note,
+    refuse_cut_on_score,
+    score_columns,
+)
 from effdf.survey.question import Question
 from effdf.survey.stacked_imputations import imputation_columns
 from effdf.survey.studies import find_study
@@ -48,6 +53,7 @@ class SurveyFile(NamedTuple):
     scores: list[list[str]]
     value_labels: dict[str, ValueLabels]  # for each column
     read_as: str
+    decimal: str | None  # the decimal mark, if it is given or a cell shows it
 
 
 def _header_needs(needs: Needs) -> tuple[list[str], str]:
@@ -64,10 +70,11 @@ def _header_needs(needs: Needs) -> tuple[list[str], str]:
     return [*chain(*needs.scores), stated.weight, *names], advice if needs.scores else ""
 
 
-def _scores(table: Table, values: list[str], study: str | None) -> list[str]:
+def _scores(table: Table, values: list[str], study: str | None, tested: list[str]) -> list[str]:
     if len(values) != 1 or not table.find(values[0]):
         values = score_columns(values, table.names, study)
-    if note := left_out_note(values, table.names, study):
+    cut = cut_note(values, tested, table.names, study)
+    if note := cut or left_out_note(values, table.names, study):
         notify(note)
     return values
 
@@ -91,7 +98,9 @@ def _read_columns(
     groups = [*as_names(question.by), *as_names(needs.design.independent)]
     labels = [*needs.predictors, *needs.categorical, *question.keys, *needs.design.labels]
     labels += [*as_names(question.cluster), *imputation_columns(table.names)]
-    ordered = [c.column for c in needs.conditions if c.is_ordering and c.column not in made]
+    exact = [c.column for c in needs.conditions if c.is_long_integer]
+    ordered = [c.column for c in needs.conditions if c.is_ordering]
+    ordered = [name for name in ordered if name not in [*made, *exact]]
     roles = [
         ("number", list(numbers)),
         ("group", groups),
@@ -151,7 +160,10 @@ def read_file(source: Source, needs: Needs, made: Sequence[str] = ()) -> SurveyF
     with open_table(source._replace(labels=False), header, advice) as table:
         weight = needs.design.weight and table.spelling(needs.design.weight)
         design = replace(needs.design, weight=weight).resolve(table.names)
-        scores = [_scores(table, values, design.study) for values in needs.scores]
+        scores = [_scores(table, values, design.study, needs.tested) for values in needs.scores]
+        for name in needs.tested:
+            if name not in made and not table.find(name):
+                refuse_cut_on_score(name, table.names)
         numbers = dict.fromkeys([*chain(*scores), *_numeric_predictors(table, needs, made)], FINITE)
         numbers[str(design.weight)] = NONNEGATIVE
         for name in [design.unit, *as_names(design.replicates), design.fpc, *design.describing]:
@@ -164,4 +176,4 @@ def read_file(source: Source, needs: Needs, made: Sequence[str] = ()) -> SurveyF
         records = _read_columns(table, needs._replace(design=design), numbers, made)
         value_labels = {name: table.value_labels(name) for name in records}
     _point_out_bare_codes(table.bare_codes, records, design, spared)
-    return SurveyFile(records, design, scores, value_labels, table.read_as)
+    return SurveyFile(records, design, scores, value_labels, table.read_as, table.decimal)

@@ -16,7 +16,13 @@ from effdf.survey.columns import numbers_in, with_true_zeros
 from effdf.survey.estimation import statistics
 from effdf.survey.estimation.by_group import Estimand, complete_rows
 from effdf.survey.groups import categories
-from effdf.survey.plausible_values import left_out_note, pooled_note, score_columns, score_name
+from effdf.survey.plausible_values import (
+    cut_note,
+    left_out_note,
+    pooled_note,
+    score_columns,
+    score_name,
+)
 from effdf.survey.question import Question
 from effdf.survey.replicates.separate_samples import SurveyTable
 from effdf.survey.several_tables import spelling_notes
@@ -30,7 +36,8 @@ def _score(
     frame, study = samples.frame, samples.options.study
     names = score_columns(values, list(frame), study)
     rows = complete_rows(samples, [*names, *others], question)
-    notes = [pooled_note(names), left_out_note(names, list(frame), study)]
+    cut = cut_note(names, samples.tested, list(frame), study)
+    notes = [pooled_note(names), cut or left_out_note(names, list(frame), study)]
     notes += spelling_notes(frame, samples.options, [*others, *question.keys])
     columns = [numbers_in(frame, name) for name in names]
     return Estimand(score_name(names), columns, rows, statistics.mean, notes=[*filter(None, notes)])

@@ -38,6 +38,7 @@ class SurveyTable(NamedTuple):
     parts: Sequence[Replicates]
     inside: Mask  # the subpopulation. The other records still count in the design
     notes: Sequence[str] = ()
+    tested: Sequence[str] = ()  # the columns of the conditions
 
     def narrowed(self, where: Where | None) -> "SurveyTable":
         """The same design, with a smaller subpopulation."""
@@ -45,8 +46,9 @@ class SurveyTable(NamedTuple):
             return self
         if not (inside := self.inside & subpopulation(self.frame, where)).any():
             raise EffdfError("no record meets both the design's condition and the statistic's")
-        notes = spelling_notes(self.frame, self.options, tested_columns(where))
-        return self._replace(inside=inside, notes=[*self.notes, *notes])
+        tested = tested_columns(where)
+        notes = [*self.notes, *spelling_notes(self.frame, self.options, tested)]
+        return self._replace(inside=inside, notes=notes, tested=[*self.tested, *tested])
 
     def stack(self, rows: Codes) -> Stack:
         """The replicates of the samples that hold any of the rows."""
@@ -150,5 +152,6 @@ def make_samples(
     for s, (rows, _) in enumerate(found):
         sample[rows] = s
     parts = [replicates for _, replicates in found]
-    notes = spelling_notes(frame, options, tested_columns(where))
-    return SurveyTable(frame, options, weight, np.where(wanted, sample, -1), parts, inside, notes)
+    sample, tested = np.where(wanted, sample, -1), tested_columns(where)
+    notes = spelling_notes(frame, options, tested)
+    return SurveyTable(frame, options, weight, sample, parts, inside, notes, tested)
