@@ -17,13 +17,17 @@ import sys
 from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 
+import numpy as np
 import pytest
 import typer
 from markdown_it import MarkdownIt
 
 from effdf.cli.app import app, main
 from effdf.cli.help import split_examples
+from effdf.components import Components
+from effdf.estimators import METHODS
 from effdf.study.audit import published
+from effdf.study.common.intervals import pair_coverage
 
 ROOT = Path(__file__).resolve().parents[1]
 READMES = [ROOT / folder / "README.md" for folder in ("", "config", "results", "workflow")]
@@ -139,6 +143,13 @@ def test_the_manual_lists_the_slips_that_the_report_does():
     table = (ROOT / "docs/theory/findings.md").read_text("utf-8").partition("## Slips")[2]
     rows = re.findall(r"^\| (Section.*) \| (.*) \| (.*) \|$", table, re.MULTILINE)
     assert rows == list(published.read("slips").itertuples(index=False, name=None))
+
+
+def test_the_lowest_coverage_that_the_readme_gives():
+    variances = np.column_stack([np.geomspace(0.01, 1000, 200), np.ones(200)])
+    truth = Components(variances, np.array([1.0, 29]), 1 / np.array([2, 30]))
+    lowest = pair_coverage(truth, [METHODS["matched"]]).min()
+    assert f"2 and 30, it can cover as little as {lowest:.1%}" in READMES[0].read_text("utf-8")
 
 
 def test_no_page_is_a_symbolic_link():

@@ -139,6 +139,20 @@ def test_what_the_manual_says_of_the_weighted_designs(results, root):
     assert (abs(matched) < abs(classical)).sel(pattern="half", K=slice(20, None)).all()
     assert matched.min() > -0.003
 
+    table = pd.read_csv(results / "tables/weighted.csv", index_col=["pattern", "dfs", "ratio"])
+    table = table.sort_index()
+    lower, c_opt = (
+        table[name].xs("equal", level="dfs") for name in ("lower_rmse_matched", "c_opt")
+    )
+    findings = " ".join((root / "docs/theory/findings.md").read_text("utf-8").split())
+    for words in [
+        "in {}, {}, {} and {} of the 64 cells".format(*lower["one"].values[1:]),
+        f"nearer in {table.nearer_matched['half', 'light_more', 1]} of the 64 cells",
+        f"C_opt is {c_opt['one', 1]:.1f} for equal weights",
+        f"{c_opt['half', 10]:.1f} if half of the components are heavy, and {c_opt['one', 10]:.1f}",
+    ]:
+        assert words in findings
+
     cells = cube.sel({"method": "matched"}).assign(bias=matched).to_dataframe().reset_index()
     cells["shorter"] = 1 - stdtrit(cells.exact_df, 0.975) / stdtrit(cells.true_df, 0.975)
     page = (root / "docs/guides/choosing.md").read_text("utf-8")

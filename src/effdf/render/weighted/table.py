@@ -53,8 +53,8 @@ def _finding(data: pd.DataFrame, cells: int) -> str:
     return (
         "With unequal weights, the adjusted mean is nearer the true df than Satterthwaite's in "
         f"{nearer['half']:.0%} of the cells if half of the components weigh more, and in "
-        f"{nearer['one']:.0%} if only one does. The paper simulates only equal weights, so these designs "
-        "are ours, and not the author's."
+        f"{nearer['one']:.0%} if only one does. The paper simulates only equal weights, so "
+        "these designs are ours, and not the author's."
     )
 
 
