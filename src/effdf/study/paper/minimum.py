@@ -110,7 +110,7 @@ def _whole_range(x2: Floats, C: Floats) -> tuple[Fit, Flags]:
     # Errors at the chosen degree would leave out the choice, and be far too small.
     flexible = polynomial.least_squares(x, x2, polynomial.highest_degree(len(C)))
     where_error, least_error = map(jackknife_error, polynomial.minimum(flexible))
-    fitted = np.asarray(polyval(x, coefficients))
+    fitted = np.asarray(polyval(x, coefficients), float)
     at_edge, never = np.abs(where) == 1, np.zeros(len(where), dtype=bool)
 
     top = min(polynomial.MAX_DEGREE, len(C) - 1)
@@ -172,7 +172,8 @@ def _window(x2: Floats, C: Floats, size: int) -> tuple[Fit, Flags]:
     at_edge = at_an_end & (is_noise | (abs(slope[0]) > REACH * slope_misfit))
     found = (abs(where) < 1) & _turns(coefficients, where, where_error) & (least > -least_error)
     found &= is_noise | (slope_misfit / curvature < COARSE * step)
-    fitted, x2_fit = np.asarray(polyval(x, coefficients[:, 0])), np.full(x2.shape[1:], np.nan)
+    fitted = np.asarray(polyval(x, coefficients[:, 0]), float)
+    x2_fit = np.full(x2.shape[1:], np.nan)
     np.put_along_axis(x2_fit, window, fitted, axis=-1)
     fit = Fit(
         x2_fit=x2_fit,
