@@ -4,12 +4,21 @@ import ast
 import hashlib
 import json
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 
 def hash_of(*values: object) -> str:
     """Give the SHA-256 of some JSON values."""
     return hashlib.sha256(json.dumps(values).encode()).hexdigest()
+
+
+def parse(source: str | bytes) -> ast.Module:
+    """Python before 3.11.8 can fail if another thread parses meanwhile, as many imports do."""
+    for _ in range(3):
+        with suppress(SystemError):
+            return ast.parse(source)
+    return ast.parse(source)
 
 
 def _does_nothing(node: Any, parent: ast.AST) -> bool:
@@ -36,7 +45,7 @@ def _outline(node: Any) -> Any:
 def behaviour(source: str) -> str:
     """Hash a module's syntax tree without its docstrings, in the same way on every Python."""
     try:
-        tree = ast.parse(source.removeprefix("\ufeff"))
+        tree = parse(source.removeprefix("\ufeff"))
         outline = _outline(tree)
     except (SyntaxError, ValueError, RecursionError):  # running the code then says what is wrong
         return hash_of(source)

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
 
-from effdf.pipeline.behaviour import behaviour, hash_of
+from effdf.pipeline.behaviour import behaviour, hash_of, parse
 
 PACKAGE = Path(__file__).parents[1]
 UNKEYED = PACKAGE / "study" / "costs.py"  # estimates of time, which change no value
@@ -31,7 +31,7 @@ def _imported(node: ast.AST) -> Iterator[str]:
 
 @cache
 def _imports(text: bytes) -> list[Path]:
-    return _files(_imported(ast.parse(text)))
+    return _files(_imported(parse(text)))
 
 
 @cache
