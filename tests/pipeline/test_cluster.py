@@ -230,7 +230,7 @@ def test_a_task_that_kills_its_workers(dask_cluster, workers, cause):
     address, processes = dask_cluster(workers, scheduler_env=impatient if workers > 1 else None)
     with Client(address, set_as_default=False) as watcher:
         watcher.wait_for_workers(workers)
-    with pytest.raises(EffdfError, match=f"{cause}.* a task kills its workers"):
+    with pytest.raises(EffdfError, match=rf"a task kills its workers.*\n.*{cause}"):
         run(address, 3, running_code("import os\nos.kill(os.getpid(), 9)"))
     assert sum(process.poll() is None for process in processes) == max(workers - 3, 0)
 

@@ -73,7 +73,7 @@ async def _compute(client: Client, watch: Watch, batch: Batch) -> Any:
         except KilledWorker as error:
             deaths += error.allowed_failures + 1
             watch.has_seen_deaths = True
-    raise EffdfError(f"One task was given to {deaths} Dask workers in turn. {DEATHS}")
+    raise EffdfError(f"{DEATHS}\nOne task was given to {deaths} Dask workers in turn.")
 
 
 async def _work_off(client: Client, watch: Watch, backlog: Backlog) -> None:

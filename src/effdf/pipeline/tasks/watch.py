@@ -124,9 +124,9 @@ class Watch:
         return await self._roll_call
 
     async def _lack_of_workers(self, message: str) -> EffdfError:
-        """Add that workers have died, if they have, as that may be the true cause."""
+        """Say first that workers have died, if they have, as that may be the true cause."""
         if self.has_seen_deaths or await self._ask_scheduler(_has_deaths, self.client.id):
-            return EffdfError(f"{message} {DEATHS}")
+            return EffdfError(f"{DEATHS}\n{message}")
         return EffdfError(message)
 
     async def until_workers_keep_leaving(self) -> NoReturn:
