@@ -48,8 +48,10 @@ def test_the_report_and_verify_cover_the_results(whole):
     folder, output = whole
     assert "All 9 simulations of the run take" in output.splitlines()[0]
     page = (folder / "results/report.html").read_text("utf-8")
-    for name in ("own_optimal_constant", "own_discrepancy", "own_designs"):
-        assert f'id="{name}' in page
+    section = page.partition('id="own"')[2].partition("<h2")[0]
+    assert section.count("<img") == 2
+    assert 'id="own_optimal_constant"' in section
+    assert 'id="own_designs"' in section
     assert "For Tilted &lt;b&gt;, the minimum lies outside the range" in page
     assert "Tilted <b>" not in page
     assert verify([folder])["ok"]
