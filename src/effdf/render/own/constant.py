@@ -17,9 +17,9 @@ def _outside(fit: xr.Dataset, bounds: Bounds) -> list[str]:
         for side, end, other in [("below", 0, -1), ("above", -1, 0)]:
             if beyond := [curve for curve in x2 if curve[end] <= curve[other]]:
                 notes.append(
-                    f"For {method}, the minimum lies outside the range at {len(beyond)} of the "
-                    f"bounds: at or {side} C = {float(beyond[0]['C'][end]):g}. Move or widen its "
-                    "constants."
+                    f"For {method}, the minimum lies outside the range, or too near its end to be "
+                    f"found, at {len(beyond)} of the bounds. Extend its constants {side} "
+                    f"C = {float(beyond[0]['C'][end]):g}."
                 )
     return notes
 
