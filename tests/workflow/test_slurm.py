@@ -252,3 +252,12 @@ def test_an_adaptive_dask_cluster(call, accounts, root, finished, small, all_bit
     )
     assert accounts(tmp_path)
     assert all_bits(tmp_path / "study") == all_bits(finished)
+
+
+def test_users_code_gives_the_same_bits(reproduce, root, small, bits, accounts, tmp_path):
+    targets = ["own_fit", "own_designs", "--configfile", root / "docs/examples/tilted.yaml"]
+    reproduce(tmp_path / "here", *targets, "--cores", 1, *small)
+    reproduce(tmp_path / "slurm", *targets, *PROFILE, *small)
+    assert len(accounts(tmp_path / "slurm")) == 2
+    for name in ("own_discrepancy", "own_designs"):
+        assert bits(tmp_path / "slurm", name) == bits(tmp_path / "here", name)

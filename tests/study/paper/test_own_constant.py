@@ -1,5 +1,7 @@
 """The paper's method, applied to a user's function."""
 
+import re
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -78,10 +80,10 @@ def test_a_minimum_outside_the_range_is_called_so(tmp_path):
     fit = fitted({name: tuned(PAPERS, *ends) for name, ends in ranges.items()}, [[5, 5]])
     table, figure = table_and_figure(fit, [[5, 5]]).values()
     assert table.data["c_opt"].isna().tolist() == table.data["at_edge"].tolist() == [1, 1, 0]
-    assert "For low, the minimum lies outside the range at 1 of the bounds: at or above C = 1." in (
-        table.caption
+    assert re.search(
+        r"For low, the minimum lies outside the range[^.]*\. Ext.* above C = 1", table.caption
     )
-    assert "at or below C = 4." in table.caption
+    assert "Extend its constants below C = 4." in table.caption
     assert "For inside" not in table.caption
     figure.write([tmp_path / "figure.png"])
 
