@@ -114,6 +114,8 @@ def test_the_same_version_with_other_code(dask_cluster, package, process):
 
 def test_code_that_does_not_simulate_may_differ(dask_cluster, package):
     (package[0] / "render" / "style.py").write_text("")
+    with (package[0] / "study/paper/kernel.py").open("a") as kernel:
+        kernel.write("# A comment.\n")
     assert_equal(run(dask_cluster(workers=1, worker_env=package[1])[0])[:1], here(TASKS[:1]))
 
 

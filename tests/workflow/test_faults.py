@@ -28,7 +28,10 @@ def test_a_biased_kernel_fails_the_run(copy_project, call, tmp_path):
         (["--config", "estimators={mine: absent.py:f}"], "the estimator 'mine' is missing"),
         (["--config", "estimators={mine: f}"], "estimators.mine: must be a file and a function"),
         (["--config", "replicates=1e12"], "rule simulate for the work of 1.1e+16 draws"),
-        (["--config", "replicates=1e10", "calibration=true"], "rule simulate_calibration for"),
+        (
+            ["--config", "replicates=1e10", "bounds=[[5,5]]", "calibration=true"],
+            "rule simulate_calibration for",
+        ),
         (["--configfile", "empty.yaml"], "empty.yaml holds no settings"),
         (["--configfile", "absent.yaml"], "there is no settings file absent.yaml"),
         (["--configfile", "broken.yaml"], "broken.yaml"),

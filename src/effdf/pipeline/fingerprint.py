@@ -63,12 +63,6 @@ def fingerprint(function: str) -> str:
     return hash_of(sources(function))
 
 
-def at_start(name: str) -> str | None:
-    """Give the hash that a module of `sources` had when this process began."""
-    text = AT_START.get(PACKAGE / name)
-    return None if text is None else hash_of_file(".py", text)
-
-
 @cache
 def text_at_start() -> str:
     """Hash the bytes of every module. That is far quicker than finding what they do."""

@@ -16,7 +16,7 @@ from distributed.comm.core import CommClosedError
 from effdf.errors import EffdfError
 from effdf.pipeline.tasks.backlog import Backlog, Batch, Skip
 from effdf.pipeline.tasks.connection import connect
-from effdf.pipeline.tasks.identity import Identity, identity
+from effdf.pipeline.tasks.identity import Identity, expected_for, identity
 from effdf.pipeline.tasks.local_cluster import shortage
 from effdf.pipeline.tasks.watch import DEATHS, Watch
 
@@ -35,7 +35,7 @@ CONFIG = {
 def _on_worker(expected: Identity, batch: Batch) -> Any:
     """Workers can join at any time, so each batch checks its own."""
     try:
-        expected.check(f"The Dask worker at {get_worker().address}", identity(expected.modules))
+        expected.check(f"The Dask worker at {get_worker().address}", identity(expected.files))
         return [task() for task in batch]
     except EffdfError as error:
         return error  # if it were raised here, Dask would log a traceback
@@ -136,7 +136,7 @@ def run_tasks(
     `scheduler` is the address of a cluster, or the absolute path of its scheduler file. Without
     one, the tasks run on a local cluster with `threads` workers.
     """
-    expected = identity((__name__, function))
+    expected = expected_for(__name__, function)
 
     async def run() -> None:
         async with connect(threads, scheduler, timeout) as client:

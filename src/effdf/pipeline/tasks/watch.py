@@ -81,7 +81,7 @@ class Watch:
         try:
             version = await ask(resolve_name, "effdf:__version__")
             if version == self.expected.version:
-                return self.expected.check(process, await ask(identity, self.expected.modules))
+                return self.expected.check(process, await ask(identity, self.expected.files))
             has = f"effdf {version}"
         except (ImportError, AttributeError, TypeError):
             has = "other code" if version else "no effdf that can be imported"
