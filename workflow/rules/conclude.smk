@@ -93,4 +93,5 @@ onsuccess:
 
 
 onerror:
+    OUTLINE.fail()
     logger.error(OUTLINE.causes())  # last, where a user looks

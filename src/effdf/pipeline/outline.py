@@ -140,8 +140,6 @@ class Outline:
         own = [each for each in self.simulations if each.is_asked_for and each.has_own_code]
         elsewhere = bool(self.dispatch.scheduler) or internals.uses_conda(self.dispatch.workflow)
         try_out((each.declared.call() for each in own), elsewhere)
-        if set(self.stale) - {"check"}:  # a run that fails must leave no claim of success
-            Ledger(self.results).withdraw_conclusion()
         self._keep_unrecorded()
 
     def _keep_unrecorded(self) -> None:
@@ -161,6 +159,12 @@ class Outline:
         if not summary.exists() or Ledger(self.results).stale(self.keys):
             return ""
         return f"{summary.read_text(encoding='utf-8')}Report: {page}"
+
+    def fail(self) -> None:
+        """Withdraw the conclusion of other settings, which could pass for that of a failed run."""
+        ledger = Ledger(self.results)
+        if set(ledger.stale(self.keys)) - {"check"}:
+            ledger.withdraw_conclusion()
 
     def causes(self) -> str:
         """Collect the errors that this run's jobs have written to their logs."""

@@ -49,8 +49,11 @@ def note_on_long_job(shard_rule: str, division: Division) -> str:
     minutes = time_limit(division.longest, CLUSTER_THREADS)
     if minutes <= LONG_JOB:
         return ""
+    if division.longest < 2 * division.seconds / division.shards:
+        advice = "To shorten it, raise the setting `shards`, or give it"
+    else:
+        advice = "More shards would not shorten it, but you can give it"
     return (
         f"On a cluster, a job of {shard_rule} asks for {duration(60 * minutes)} on "
-        f"{CLUSTER_THREADS} cores. To shorten it, raise the setting `shards`, or give it more "
-        f"cores with --set-threads {shard_rule}=N."
+        f"{CLUSTER_THREADS} cores. {advice} more cores with --set-threads {shard_rule}=N."
     )
