@@ -150,13 +150,13 @@ def test_a_worker_that_joins_late(dask_cluster, package, wait_for, change, messa
 
 
 def test_tasks_that_a_failure_cuts_off_leave_no_traceback(call):
-    code = """import contextlib, effdf.study.coverage.own as own
+    code = """import contextlib, effdf, effdf.study.coverage.own as own
 from effdf.pipeline.tasks import backlog, cluster
 design = {"variances": [1, 1], "dfs": [1, 1], "weights": [1, 1], "repeats": [1, 1]}
 empty = {"mine": {"source": "", "file": "", "function": "f"}}
 work = own.simulate_coverage(dict.fromkeys(range(64), design), 0, 10**6, empty)
 for _ in range(5):
-    with contextlib.suppress(own.EffdfError):
+    with contextlib.suppress(effdf.EffdfError):
         cluster.run_tasks(backlog.Backlog(work, *work.shards(1)), "study.coverage.own")"""
     assert call(sys.executable, "-c", code) == ""
 
