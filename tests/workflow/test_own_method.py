@@ -106,6 +106,7 @@ def test_shards_on_a_remote_cluster_give_the_same_bits_after_a_kill(
 @pytest.mark.parametrize(
     ("file", "old", "new", "message"),
     [
+        ("other.py", "import numpy", "import os; os._exit(3); import numpy", "crashed Python"),
         ("other.py", ", C=2.0", "", "'Tilted <b>' .* needs a keyword C"),
         ("design.py", "return 1,", "return 100 - K,", "'one heavy' .* -60 .*\n.* K = 160, nu = 1"),
     ],

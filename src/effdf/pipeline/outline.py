@@ -139,7 +139,7 @@ class Outline:
         """Prepare for the first job."""
         own = [each for each in self.simulations if each.is_asked_for and each.has_own_code]
         elsewhere = bool(self.dispatch.scheduler) or internals.uses_conda(self.dispatch.workflow)
-        try_out((each.declared.call() for each in own), elsewhere)
+        try_out([each.declared for each in own], elsewhere)
         self._keep_unrecorded()
 
     def _keep_unrecorded(self) -> None:
