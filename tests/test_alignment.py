@@ -5,7 +5,16 @@ import pandas as pd
 import pytest
 import xarray as xr
 
-from effdf import EffdfError, effective_df
+from effdf import (
+    EffdfError,
+    combine_variances,
+    effective_df,
+    from_replicates,
+    jackknife,
+    pool,
+    uncertainty_budget,
+    welch_test,
+)
 from effdf.alignment import align
 
 VARIANCES = pd.Series({"a": 2.0, "b": 3.0, "c": 7.0})
@@ -74,3 +83,72 @@ def test_arguments_beside_the_axis_pair_with_the_other_dimensions():
     replicates = pd.DataFrame({"x": [1, 2], "y": [3, 4]}, ["r1", "r2"])
     (_, estimate), axis = align(0, {"r": replicates}, {"estimate": pd.Series({"y": 9, "x": 8})})
     assert (estimate.tolist(), axis) == ([8, 9], 0)
+
+
+FITS = pd.DataFrame({"x": [1.0, 1.2, 0.9], "y": [5.0, 5.6, 5.1], "z": [9.0, 9.9, 8.5]})
+
+
+def shuffled_rows(table, kind=pd.Series, start=0):
+    return [kind(row.iloc[np.roll([0, 1, 2], start + i)]) for i, row in table.iterrows()]
+
+
+@pytest.mark.parametrize("kind", [pd.Series, xr.DataArray])
+@pytest.mark.parametrize("container", [list, tuple])
+@pytest.mark.parametrize(
+    "function",
+    [
+        lambda x, y: pool(x, y, df=pd.Series({"z": 5, "x": 9, "y": 40}), axis=0),
+        lambda x, y: welch_test(x, y, axis=0),
+        lambda x, y: combine_variances(x, y, axis=0),
+        lambda x, y: combine_variances(x, y, axis=1),
+        lambda x, _: uncertainty_budget(x, pd.Series({"z": 5, "x": 9, "y": 40}), axis=1),
+        lambda x, _: jackknife(FITS.mean()[::-1], x, axis=0),
+    ],
+)
+def test_a_list_of_labelled_arrays_pairs_as_their_table_does(function, container, kind):
+    lists = container(shuffled_rows(FITS, kind)), container(shuffled_rows(FITS**2, kind, 1))
+    found, right = function(*lists), function(FITS, FITS**2)
+    assert np.array([found.estimate, found.se, found.df]) == pytest.approx(
+        np.array([right.estimate, right.se, right.df])
+    )
+
+
+def test_a_list_of_tables_pairs_on_both_of_their_axes():
+    table = FITS.set_axis([*"abc"])
+    result = pool([table, table.iloc[::-1, ::-1] + 2], [table, table], axis=0)
+    assert result.estimate == pytest.approx(FITS.to_numpy() + 1)
+
+
+def test_a_list_pairs_with_the_strata_of_its_replicates():
+    line = pd.Series([1.0, 1.4, 3, 0.2], [*"abcd"])
+    strata = pd.Series([1, 2, 1, 2], [*"acbd"])
+    options = {"design": "jk2", "axis": 1}
+    found = from_replicates([1, 1], [line, line[::-1]], strata=strata, **options)
+    right = from_replicates([1, 1], [line.to_numpy()] * 2, strata=[1, 1, 2, 2], **options)
+    assert found.df == pytest.approx(right.df)
+
+
+def test_the_table_of_a_result_from_lists_keeps_its_row_numbers():
+    assert list(pool(shuffled_rows(FITS), shuffled_rows(FITS), axis=0).to_frame().index) == [
+        0,
+        1,
+        2,
+    ]
+
+
+def test_each_problem_in_a_list_may_have_its_own_components():
+    other = {"a": "b", "b": "q"}
+    found = effective_df([VARIANCES, VARIANCES.rename(other)], [DFS, DFS.rename(other)])
+    assert found.tolist() == [RIGHT, RIGHT]
+    found = effective_df([VARIANCES, VARIANCES[::-1]], [[10, 20, 3], [3, 20, 10]])
+    assert found == pytest.approx([RIGHT, RIGHT])
+
+
+def test_lists_that_cannot_be_paired_by_label_are_not_paired_in_silence():
+    renamed = [VARIANCES, VARIANCES.rename({"a": "const"}) + 2]
+    with pytest.warns(UserWarning, match="paired by position"):
+        assert pool(renamed, np.ones((2, 3)), axis=0).estimate.tolist() == [3, 4, 8]
+    with pytest.raises(EffdfError, match="labels do not match"):
+        pool([renamed[0], renamed[1][::-1]], np.ones((2, 3)), axis=0)
+    with pytest.warns(UserWarning, match="a plain array is left as it is"):
+        pool([VARIANCES, VARIANCES[::-1]], np.ones((2, 3)), axis=0)

@@ -104,7 +104,7 @@ class Condition(NamedTuple):
         numbers = self._as_meant(np.array([_as_number(text) for text in texts]))
         return np.isin(codes, matching or self._among(operator.eq, texts, numbers))
 
-    def _among(self, compare: Any, texts: Sequence[str], numbers: Floats) -> Any:
+    def _among(self, compare: Any, texts: list[str], numbers: Floats) -> Any:
         """The positions of the labels that meet the condition as numbers."""
         meets = compare(numbers, self.number)
         for i in np.flatnonzero(numbers == self.number) if self.is_long_integer else ():

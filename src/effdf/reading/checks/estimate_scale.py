@@ -120,7 +120,7 @@ def _fits(
 class Finding(NamedTuple):
     reading: Reading
     witness: str = ""  # the column that contradicts the plain reading
-    skew_limit: str = ""  # a column of limits that would also fit ratios, but contradicts nothing
+    hint: str = ""  # a column that would also fit ratios, but contradicts nothing
 
 
 @np.errstate(all="ignore")
@@ -154,4 +154,4 @@ def find_scale(
             fit = test if test.digits > limit.digits else limit
             if fit.digits > bar:
                 best, to_beat = Finding(reading, fit.column), fit.digits
-    return best if best.reading.is_ratio else best._replace(skew_limit=skew_limit)
+    return best if best.reading.is_ratio else best._replace(hint=skew_limit)

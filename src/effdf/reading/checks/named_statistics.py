@@ -101,7 +101,9 @@ def _matching(texts: Any, pattern: str) -> Any:
 
 
 def _rounds_to(value: float, statistic: float) -> bool:
-    return bool(abs(value - statistic) <= last_digit(value) * (0.5 + 1e-6))
+    """A decimal with one digit may be far off, but 3 is not taken for a rounded 2.6."""
+    is_nearest = abs(value - statistic) <= last_digit(value) * (0.5 + 1e-6)
+    return bool(is_nearest and (abs(value) < 1 or is_rounded(value, statistic)))
 
 
 def chance_of_named(columns: Sequence[Floats], row: int, reference: Any, name: str) -> float:
@@ -110,7 +112,7 @@ def chance_of_named(columns: Sequence[Floats], row: int, reference: Any, name: s
     for formula in USUAL[name].formulas if cells else ():
         found = [(value, formula(x), x) for value, x in cells]
         if all(_rounds_to(value, y) or is_rounded(value, y) for value, y, _ in found):
-            chances.append(float(np.prod([chance_of_match(*one) for one in found])))
+            chances.append(float(np.prod([chance_of_match(*one, name == "sum") for one in found])))
     return min(chances)
 
 

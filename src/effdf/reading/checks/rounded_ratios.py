@@ -25,6 +25,7 @@ from effdf.reading.checks.estimate_scale import (
 )
 from effdf.reading.checks.rounding import SAMPLE, numeric_columns, rounding_error
 
+SUGGESTS = 1  # digit by which ratios must fit better to earn a notice
 LEAST_ERROR = 1e-150  # stands for a standard error that is printed as 0
 
 
@@ -58,8 +59,8 @@ class _Rounded:
         self._scale, self._centre = scale, scale.there(x)
         self._se = np.maximum(se, LEAST_ERROR) * (scale.slope(x) if are_own else 1)
 
-    def tests(self, y: Floats) -> Iterator[Fit]:
-        z = self._centre / self._se
+    def tests(self, y: Floats, null: float = 0) -> Iterator[Fit]:
+        z = (self._centre - null) / self._se
         nearest_to_0 = np.clip(0, z.min(axis=0), z.max(axis=0))
         return (_fit(y, x) for x in printed_tests(np.vstack([z, nearest_to_0])))
 
@@ -75,8 +76,18 @@ class _Rounded:
 Fits = Mapping[str, list[Fit]]  # by column
 
 
-def _explains(fits: list[Fit]) -> bool:
-    return any(not fit.misses.any() for fit in fits)
+def _fit_other_estimates(
+    estimates: Floats, errors: Floats, others: Mapping[str, Floats]
+) -> list[str]:
+    """Return the columns that may be a probability's skew limits, or a slope's test against 1."""
+    plain = _Rounded(estimates, errors, IDENTITY, are_own=False)
+    own = [_Rounded(estimates, errors, scale, are_own=True) for scale in OWN_SCALES]
+    found = []
+    for name, y in others.items():
+        fits = [*plain.tests(y, null=1), *(fit for table in own for fit in table.limits(y))]
+        if any(not fit.misses.any() for fit in fits):
+            found.append(name)
+    return found
 
 
 def _lead(ours: Fits, theirs: Fits) -> tuple[float, str]:
@@ -120,21 +131,19 @@ def allow_for_rounding(
 
     def fits_of(reading: Reading) -> Fits:
         table = _Rounded(estimates, errors, LOG if reading.is_ratio else IDENTITY, reading.is_delta)
-        fits = {name: [*table.tests(y)] for name, y in others.items()}
-        for name, y in others.items():
-            # Skew limits alone show no ratios if the errors may be the estimates' own.
-            is_a_guess = reading.is_ratio and not (log or is_named)
-            if not (is_a_guess and any(_explains([*one.limits(y)]) for one in own)):
-                fits[name] += table.limits(y)
-        return fits
+        return {name: [*table.tests(y), *table.limits(y)] for name, y in others.items()}
 
-    own = [_Rounded(estimates, errors, scale, are_own=True) for scale in OWN_SCALES]
-    best, to_beat = found, fits_of(found.reading)
+    undecided = [] if log or is_named else _fit_other_estimates(estimates, errors, others)
+    best, to_beat, hint = found, fits_of(found.reading), ""
     for reading in (Reading(is_ratio=True), Reading(is_ratio=True, is_delta=True)):
         fits = fits_of(reading)
-        digits, witness = _lead(fits, to_beat)
-        if digits > CONTRADICTS + _lead(to_beat, fits)[0]:
+        against = _lead(to_beat, fits)[0]
+        decisive = {name: x for name, x in fits.items() if name not in undecided}
+        digits, witness = _lead(decisive, to_beat)
+        if digits > against + CONTRADICTS:
             best, to_beat = Finding(reading, witness), fits
-    if best.reading.is_ratio or best.skew_limit:
+        elif (lead := _lead(fits, to_beat))[0] > against + SUGGESTS:
+            hint = hint or lead[1]
+    if best.reading.is_ratio:
         return best
-    return best._replace(skew_limit=_skew_limit(estimates, others))
+    return best._replace(hint=best.hint or _skew_limit(estimates, others) or hint)

@@ -56,9 +56,7 @@ def chance_of_match(value: float, statistic: float, others: Floats, is_sum: bool
 
     That is the width of the window around the statistic, over the spread of the data.
     """
-    if not is_rounded(value, statistic) or (
-        is_sum and value in others
-    ):  # as when two rows dominate
+    if not is_rounded(value, statistic) or (is_sum and value in others):  # two rows may dominate
         return 1.0
     values, unit = np.append(others, value), float(last_digit(value))
     units = last_digit(others[others != 0][:SAMPLE])

@@ -1,11 +1,12 @@
-"""Rows that a statistic's name or the layout sets apart: which are summaries, and which in doubt."""
+"""Rows that a statistic's name or the layout sets apart: summaries, and rows that are in doubt."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from effdf.components import Floats
 from effdf.reading.cells.row_filter import Layout
 from effdf.reading.cells.summary_labels import TOTAL, is_label
 from effdf.reading.checks.named_statistics import (
@@ -73,6 +74,10 @@ class SetApart:
         for results in dict.fromkeys(tuple(np.union1d(block, rows)) for rows in choices):
             yield from self._references(row, list(results))
 
+    def _chance_of(self, statistic: str, row: int, columns: Sequence[Floats] = ()) -> float:
+        columns = columns or self._columns
+        return min(chance_of_named(columns, row, rows, statistic) for rows in self._summarised(row))
+
     def _chance(self, row: int, label: Label) -> float:
         """Return the chance that data fit the label as well; infinity if the row does not fit."""
         columns, is_total = self._columns, self._are_parts and label.statistic == "sum"
@@ -81,11 +86,8 @@ class SetApart:
             if lacks_its_part:
                 return 0.0
             columns = columns[1:]  # in an analysis of variance, only the df add up
-        chance = min(
-            chance_of_named(columns, row, rows, label.statistic) for rows in self._summarised(row)
-        )
-        is_certain = lacks_its_part or len(columns) < len(self._columns)
-        return 0.0 if is_certain and chance <= 1 else chance
+        chance = self._chance_of(label.statistic, row, columns)
+        return 0.0 if lacks_its_part and chance <= 1 else chance
 
     def _is_summary(self, row: int, label: Label, chance: float, bar: float) -> bool:
         """Among other names, a row that fits its label must also stand where summaries do."""
@@ -121,6 +123,28 @@ class SetApart:
                     found[row] = [_labelled(label), fact]
         return found
 
+    def numbered_summaries(self, named: Reasons, bars: tuple[float, float]) -> Reasons:
+        """Return the words among numbered rows, if all hold a usual statistic, and not by chance.
+
+        `bars` are for rows without and with a blank row above. Any `named` one among them will do.
+        """
+        found: Reasons = {}
+        for mark in self._shapes:
+            if mark.words != AMONG_NUMBERED or len(mark.rows) > MOST_RESULTS or self._are_parts:
+                continue
+            held = {row: self._held(row) for row in mark.rows if row not in named}
+            if not all(held.values()):
+                continue
+            # A statistic counts once in a group, as many rows of data lie near the middle.
+            distinct = {(self._group[row], name): row for row, name in held.items()}
+            chances = [self._chance_of(name, row) for (_, name), row in distinct.items()]
+            bar = bars[int(self._follows_blank[mark.rows[0]])]
+            numbers = sum(np.isfinite(x[[*distinct.values()]]).sum() for x in self._columns)
+            # One number would match one of so many statistics too often.
+            if len(held) < len(mark.rows) or (numbers > 1 and np.prod(chances) < bar):
+                found |= {row: [mark.words, _matches(name)] for row, name in held.items()}
+        return found
+
     def _held(self, row: int) -> str:
         held = (statistic_held(self._columns, row, rows) for rows in self._summarised(row))
         return next(filter(None, held), "")
@@ -137,7 +161,7 @@ class SetApart:
         return ways
 
     def doubts(self, is_settled: Any) -> Reasons:
-        """Return the rows that must not be used as data in silence."""
+        """Return the rows that must not be used as data in silence, some of them settled."""
         found = {row: ways for row, ways in self._ways().items() if len(ways) > 1}
         for label in self._labels:
             is_plain = not (label.may_be_a_name or self._are_parts)

@@ -16,7 +16,7 @@ from effdf.errors import EffdfError
 from effdf.reading.cells.row_filter import Layout
 from effdf.reading.checks.row_marks import Kind, Mark, find_marks
 from effdf.reading.checks.row_statistics import Match, match_part, match_record
-from effdf.reading.checks.set_apart import SetApart
+from effdf.reading.checks.set_apart import Reasons, SetApart
 from effdf.reading.checks.subtotals import MAX_PARTS, point_out_totals
 from effdf.reading.limits import FOOTER_ROWS, LONG_TABLE
 from effdf.reading.row_numbers import keep_option, list_rows, point_out_rows, skip_option
@@ -251,7 +251,9 @@ def find_summary_rows(
         rows = _Rows([*columns, terms], group, marks, kind=amounts.columns[0])
     is_kept, is_out = layout.kept.has(numbers.to_numpy()), np.zeros(len(numbers), dtype=bool)
     apart = SetApart(amounts, layout, group, marks, rows.references, are_parts=terms is not None)
-    stated, beside = apart.named_summaries(LABELLED), {}
+    stated = apart.named_summaries(LABELLED)
+    stated |= apart.numbered_summaries(stated, (ONE_NUMBER, SET_APART))
+    beside: Reasons = {}
     suspects, found = list(rows.suspects()), []
     for suspect in sorted(suspects, key=Suspect.rank):
         if suspect.excess < 1 and not (is_kept | is_out)[suspect.rows].any():
@@ -259,10 +261,10 @@ def find_summary_rows(
             if set(rest).isdisjoint(suspect.unexplained):
                 is_out[suspect.rows] = True
                 found.append(suspect)
-            elif len(rest) == len(suspect.rows) or any(map(rows.marks_on, rest)):
+            elif any(map(rows.marks_on, suspect.rows)) and not any(map(rows.marks_on, rest)):
+                beside |= {row: ["stands with a summary"] for row in rest}  # but is not set apart
+            else:
                 raise _refuse(numbers[suspect.rows], rows.why(suspect))
-            else:  # the labels show where the summaries start
-                beside |= {row: ["stands with a summary"] for row in suspect.unexplained}
     others = [row for row in sorted(stated) if not is_out[row]]
     is_out[others] = True
     labelled = [m for m in marks if m.kind == Kind.OUTRIGHT and not is_out[m.rows].all()]
@@ -276,9 +278,8 @@ def find_summary_rows(
 
     is_settled = is_kept | is_out
     doubts = [one for one in _doubts(rows, suspects, is_out) if not is_settled[one[0]].any()]
-    more = {
-        row: why for row, why in (beside | apart.doubts(is_settled)).items() if not is_settled[row]
-    }
+    more = beside | apart.doubts(is_settled)
+    more = {row: why for row, why in more.items() if not is_settled[row]}
     is_doubted = np.zeros(len(numbers), dtype=bool)
     is_doubted[[*more]] = True
     if doubts:

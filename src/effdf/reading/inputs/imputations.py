@@ -119,7 +119,7 @@ def _on_scale(
         )
     is_named = log is None and names_a_ratio(name) and bool((estimates > 0).all())
     table = estimates, errors, margin, log, is_named
-    reading, witness, skew_limit = allow_for_rounding(find_scale(*table), *table)
+    reading, witness, hint = allow_for_rounding(find_scale(*table), *table)
     if rival := reading.se_column:
         fact = f"The column {witness} shows that the standard errors are in {rival}"
         if roles.named[role] or np.isnan(rivals := as_numbers(margin[rival])).any():
@@ -141,10 +141,10 @@ def _on_scale(
             f"The column {witness} shows that the standard errors are those of the ratios, so "
             "they are converted to the log scale.",
         )
-    elif not reading.is_ratio and (is_named or skew_limit):
-        hint = f"the name {name}" if is_named else f"the limits in {skew_limit}"
+    elif not reading.is_ratio and (is_named or hint):
+        sign = f"the name {name}" if is_named else f"the column {hint}"
         notify(
-            f"The estimates are pooled as they are, though {hint} would also fit ratios. If they "
+            f"The estimates are pooled as they are, though {sign} would also fit ratios. If they "
             f"are ratios, pool their logarithms with {option('log', True)}"
         )
     if reading.is_delta:

@@ -146,6 +146,12 @@ def _with_decimals(file: SurveyFile, condition: Condition) -> pd.Series:
     return pd.Series(numbers[column.cat.codes], column.index)
 
 
+def _is_among_numbers(condition: Condition, columns: Sequence[pd.Series]) -> bool:
+    """Return whether the value occurs. If it does not, 1,2 may have been meant as a list."""
+    equal = condition._replace(comparison="=")
+    return not any(map(_is_labels, columns)) and any(equal.holds(x).any() for x in columns)
+
+
 def _meets(files: Files, condition: Condition, by_label: bool) -> Mask:
     """A condition may give a code or a value label. One that is both means what is shown."""
     name, value = condition.column, condition.value
@@ -160,8 +166,9 @@ def _meets(files: Files, condition: Condition, by_label: bool) -> Mask:
     else:
         columns = [_with_decimals(file, condition) for file in files.values()]
         has_comma = any(_shows_decimal_comma(value, file.decimal) for file in files.values())
-        if has_comma and (condition.is_ordering or not any(map(_is_labels, columns))):
-            condition = condition._replace(value=value.replace(",", "."))
+        pointed = condition._replace(value=value.replace(",", "."))
+        if has_comma and (condition.is_ordering or _is_among_numbers(pointed, columns)):
+            condition = pointed
     meets = condition.select(pd.concat(columns))
     if seen := conflict(_labels_in_use(files, name)):
         parts = np.split(meets, np.cumsum(list(map(len, columns)))[:-1])

@@ -161,9 +161,9 @@ def read_file(source: Source, needs: Needs, made: Sequence[str] = ()) -> SurveyF
         weight = needs.design.weight and table.spelling(needs.design.weight)
         design = replace(needs.design, weight=weight).resolve(table.names)
         scores = [_scores(table, values, design.study, needs.tested) for values in needs.scores]
-        for name in needs.tested:
-            if name not in made and not table.find(name):
-                refuse_cut_on_score(name, table.names)
+        for tested in needs.tested:
+            if tested not in made and not table.find(tested):
+                refuse_cut_on_score(tested, table.names)
         numbers = dict.fromkeys([*chain(*scores), *_numeric_predictors(table, needs, made)], FINITE)
         numbers[str(design.weight)] = NONNEGATIVE
         for name in [design.unit, *as_names(design.replicates), design.fpc, *design.describing]:
