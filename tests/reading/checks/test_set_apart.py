@@ -53,6 +53,11 @@ def test_a_named_statistic_may_close_each_sample(effdf):
     assert effdf("welch --value y --group g", data).rows[0]["estimate"] == pytest.approx(-8 / 3)
 
 
+def test_a_category_may_be_named_for_the_statistic_that_it_lies_near(effdf):
+    data = "grade,a,b\n" + "Low,1,11\nHigh,3,13\nMedian,2,12\n" * 3
+    assert effdf(WELCH, data).rows[0]["n_x"] == 9
+
+
 @pytest.mark.parametrize("name", ["Max", "Min", "N", "SD"])
 def test_a_subject_may_have_the_name_of_a_statistic(effdf, name):
     outcome = effdf(WELCH, table([*NAMES[:4], name]))

@@ -112,7 +112,7 @@ def _chance_of_df(df: float, variances: Floats, dfs: Floats) -> float:
         chance_of_match(df, dfs.sum(), dfs, is_sum=True),
         chance_of_match(df, float(effective), finite),
     ]
-    if np.isfinite(df) and df in (np.floor(effective), np.rint(effective)):
+    if df in (np.floor(effective), np.rint(effective)) and not np.isclose(df, effective):
         chances.append(max(WHOLE_DF, float(np.mean(dfs == df))))
     return min(chances)
 

@@ -97,6 +97,7 @@ class SetApart:
                 return True
         below = slice(row + 1, None)
         is_last = self._is_labelled[below][self._group[below] == self._group[row]].all()
+        is_last &= (self._group[label.rows] == self._group[row]).sum() == 1  # else it is a category
         may_be_a_name = label.may_be_a_name or self._are_parts
         return chance == 0 or bool(is_last and (chance < bar or not may_be_a_name))
 
@@ -124,13 +125,14 @@ class SetApart:
         return found
 
     def numbered_summaries(self, named: Reasons, bars: tuple[float, float]) -> Reasons:
-        """Return the words among numbered rows, if all hold a usual statistic, and not by chance.
+        """Return the words below numbered rows, if all hold a usual statistic, and not by chance.
 
         `bars` are for rows without and with a blank row above. Any `named` one among them will do.
         """
         found: Reasons = {}
         for mark in self._shapes:
-            if mark.words != AMONG_NUMBERED or len(mark.rows) > MOST_RESULTS or self._are_parts:
+            is_footer = self._count - mark.rows[0] == len(mark.rows) <= MOST_RESULTS
+            if mark.words != AMONG_NUMBERED or not is_footer or self._are_parts:
                 continue
             held = {row: self._held(row) for row in mark.rows if row not in named}
             if not all(held.values()):
