@@ -9,7 +9,7 @@ MAX_LINE = 2**23  # characters
 MAX_RATIO = 200  # of unpacked to packed size, in a file that unpacks to more than MAX_KEPT
 MAX_COPY = 2**33  # bytes in a temporary file
 FOOTER_ROWS = 8  # the most rows of results that are looked for below the data
-MOST_RESULTS = 20  # the most rows below the data that a notice names for their layout
+MOST_RESULTS = 20  # the most rows of results in one group that layout can put in doubt
 LONG_TABLE = 10_000  # rows; a longer table was not laid out by hand, and is checked less
 LAST_ROWS = 50  # of a long table, which are searched for labels as a short table is
 

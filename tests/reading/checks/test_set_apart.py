@@ -96,6 +96,11 @@ def test_rows_in_doubt_are_used_and_the_advice_removes_them_all(effdf, names, mo
     assert followed == effdf(WELCH, table(names))
 
 
+def test_a_large_category_is_not_set_apart(effdf):
+    data = "age,a,b\n" + "18 to 24,0,0\n25 to 64,1,1\nover 64,1,1\n" * 30
+    assert effdf(WELCH, data).err == ""
+
+
 def test_the_end_of_a_long_table_is_searched(effdf):
     data = "id,a,b\n" + "".join(f"{i},{i % 7},{i % 5}\n" for i in range(14_000))
     assert effdf(WELCH, data + "n,14000,14000\n").rows[0]["n_x"] == 14_000

@@ -54,8 +54,10 @@ class SetApart:
         self._count, margin = len(amounts), searched_margin(amounts, layout)
         self._is_kept = layout.kept.has(amounts.index.to_numpy())
         self._follows_blank = np.isin(amounts.index - 1, layout.blank_rows)
-        self._shapes = [mark for mark in marks if mark.kind == Kind.LAYOUT]
-        self._shapes += find_faint_marks(amounts, layout, group)
+        shapes = [mark for mark in marks if mark.kind == Kind.LAYOUT]
+        shapes += find_faint_marks(amounts, layout, group)
+        # What many rows of one group share is a category, such as 65+ among 18-24 and 25-64.
+        self._shapes = [one for one in shapes if np.bincount(group[one.rows]).max() <= MOST_RESULTS]
         found = [label for _, cells in margin.items() for label in find_labels(cells)]
         found = [one._replace(rows=one.rows[~self._is_kept[one.rows]]) for one in found]
         # A label that most rows have is the name of a category.
