@@ -56,9 +56,7 @@ def chance_of_match(value: float, statistic: float, others: Floats, is_sum: bool
 
     That is the width of the window around the statistic, over the spread of the data.
     """
-    if not is_rounded(value, statistic) or (
-        is_sum and value in others
-    ):  # as when two rows dominate
+    if not is_rounded(value, statistic) or (is_sum and value in others):  # two rows may dominate
         return 1.0
     values, unit = np.append(others, value), float(last_digit(value))
     units = last_digit(others[others != 0][:SAMPLE])
@@ -114,7 +112,7 @@ def _chance_of_df(df: float, variances: Floats, dfs: Floats) -> float:
         chance_of_match(df, dfs.sum(), dfs, is_sum=True),
         chance_of_match(df, float(effective), finite),
     ]
-    if np.isfinite(df) and df in (np.floor(effective), np.rint(effective)):
+    if df in (np.floor(effective), np.rint(effective)) and not np.isclose(df, effective):
         chances.append(max(WHOLE_DF, float(np.mean(dfs == df))))
     return min(chances)
 
