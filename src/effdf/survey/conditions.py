@@ -47,7 +47,7 @@ def _in_single_precision(number: float) -> float:
     return float(single) if float(str(single)) == number and not number.is_integer() else np.nan
 
 
-class Condition(NamedTuple):
+class RowCondition(NamedTuple):
     text: str
     column: str
     comparison: str
@@ -145,7 +145,7 @@ def _contents(column: pd.Series) -> str:
     return f"the column has {listing(labels, SHOWN)}"
 
 
-def _exclusions(condition: Condition, column: pd.Series) -> str:
+def _exclusions(condition: RowCondition, column: pd.Series) -> str:
     """Advice for a condition that asks for any of several values that the column has."""
     name = condition.column
     again = rf"""^\s*["']?{re.escape(name)}["']?\s*==?"""
@@ -169,7 +169,7 @@ def _exclusions(condition: Condition, column: pd.Series) -> str:
     )
 
 
-def _one_at_a_time(condition: Condition) -> str:
+def _one_at_a_time(condition: RowCondition) -> str:
     """Advice for a value that looks like a list, or like a further condition."""
     value = condition.value
     if re.fullmatch(r"-?\d+,\d+", value):
@@ -188,7 +188,7 @@ def _unquoted(text: str) -> str:
     return re.sub(r"""^(['"])((?:(?!\1).)*)\1$""", r"\2", text.strip())
 
 
-def parse_condition(text: str, *, allows_comma: bool = False) -> Condition:
+def parse_condition(text: str, *, allows_comma: bool = False) -> RowCondition:
     """The column and the value may each stand in quotes.
 
     With `allows_comma`, a value such as 0,5 is left to the caller, who knows the file.
@@ -199,7 +199,7 @@ def parse_condition(text: str, *, allows_comma: bool = False) -> Condition:
     if not (found := _CONDITION.fullmatch(text)):
         raise EffdfError(f"{text!r} must be a condition, such as 'score>=700' or 'type=H'")
     value = _unquoted(found[3])
-    condition = Condition(text, _unquoted(found[1]), found[2], value)
+    condition = RowCondition(text, _unquoted(found[1]), found[2], value)
     if not (allows_comma and re.fullmatch(DECIMAL_COMMA, value)):
         condition.check()
     return condition

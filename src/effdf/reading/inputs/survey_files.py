@@ -16,7 +16,7 @@ from effdf.reading.cells.labels import point_out_no_value_labels, with_value_lab
 from effdf.reading.inputs.survey_labels import ValueLabels, agreed_labels, conflict
 from effdf.reading.inputs.survey_records import Needs, SurveyFile, read_file
 from effdf.reading.source import Source, notify
-from effdf.survey.conditions import DECIMAL_COMMA, Condition
+from effdf.survey.conditions import DECIMAL_COMMA, RowCondition
 from effdf.survey.options import DesignOptions
 from effdf.survey.several_tables import FILE, join_tables
 from effdf.survey.wording import label_text, listing
@@ -127,7 +127,7 @@ def _shows_decimal_comma(text: str, decimal: str | None) -> bool:
     return bool(is_number and (decimal == "," or not re.fullmatch(_THOUSANDS, text)))
 
 
-def _with_decimals(file: SurveyFile, condition: Condition) -> pd.Series:
+def _with_decimals(file: SurveyFile, condition: RowCondition) -> pd.Series:
     """Labels such as 0.5 and 0.50 are one number. Whole ones, such as 01, may be codes.
 
     Unless the file has decimal commas, a label such as 1,2 that a condition names may be a list.
@@ -146,13 +146,13 @@ def _with_decimals(file: SurveyFile, condition: Condition) -> pd.Series:
     return pd.Series(numbers[column.cat.codes], column.index)
 
 
-def _is_among_numbers(condition: Condition, columns: Sequence[pd.Series]) -> bool:
+def _is_among_numbers(condition: RowCondition, columns: Sequence[pd.Series]) -> bool:
     """Return whether the value occurs. If it does not, 1,2 may have been meant as a list."""
     equal = condition._replace(comparison="=")
     return not any(map(_is_labels, columns)) and any(equal.holds(x).any() for x in columns)
 
 
-def _meets(files: Files, condition: Condition, by_label: bool) -> Mask:
+def _meets(files: Files, condition: RowCondition, by_label: bool) -> Mask:
     """A condition may give a code or a value label. One that is both means what is shown."""
     name, value = condition.column, condition.value
     value_labels = [file.value_labels[name] for file in files.values()]

@@ -16,7 +16,7 @@ from effdf.reading.cells.valid_ranges import FINITE, NONNEGATIVE, Rule
 from effdf.reading.inputs.survey_labels import ValueLabels
 from effdf.reading.source import Source, notify
 from effdf.reading.table import Table, open_table
-from effdf.survey.conditions import Condition
+from effdf.survey.conditions import RowCondition
 from effdf.survey.options import DesignOptions
 from effdf.survey.plausible_values import (
     cut_note,
@@ -37,7 +37,7 @@ class Needs(NamedTuple):
     scores: list[list[str]]
     predictors: list[str]
     categorical: list[str]
-    conditions: list[Condition]
+    conditions: list[RowCondition]
 
     @property
     def tested(self) -> list[str]:
@@ -135,7 +135,7 @@ def _point_out_bare_codes(
 ) -> None:
     """Say where a code for a missing value that names no column meets the design."""
     for code in filter(None, codes):
-        is_code = Condition(code, "", "=", code)
+        is_code = RowCondition(code, "", "=", code)
         for name in spared:
             if count := is_code.holds(records[name]).sum():
                 notify(

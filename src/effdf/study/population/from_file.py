@@ -14,7 +14,7 @@ from effdf.reading.row_numbers import report_gaps
 from effdf.reading.source import Source
 from effdf.reading.table import open_table
 from effdf.study.population.targets import Population, targets
-from effdf.survey.conditions import Condition, parse_condition
+from effdf.survey.conditions import RowCondition, parse_condition
 
 
 class PopulationColumns(NamedTuple):
@@ -36,7 +36,7 @@ APIPOP = PopulationColumns(
 )
 
 
-def _indicator(records: pd.DataFrame, condition: Condition) -> Floats:
+def _indicator(records: pd.DataFrame, condition: RowCondition) -> Floats:
     """1 or 0 for each record, and NaN where it is unknown."""
     column = records[condition.column]
     return np.where(column.notna(), condition.holds(column), np.nan)
