@@ -32,7 +32,7 @@ class A(dict, metaclass=type):
 
 def test_the_hash_is_the_same_on_every_python():
     """The tests run on each Python that effdf supports."""
-    assert behaviour(CODE)[:16] == "7e0dcd80b9e02b26"
+    assert behaviour(CODE)[:16] == "acd4701d0f43a8ef"
 
 
 @pytest.mark.parametrize(

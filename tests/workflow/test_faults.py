@@ -48,7 +48,7 @@ def test_bad_settings_stop_the_run_before_any_job(reproduce, tmp_path, words, me
 
 
 def test_a_job_of_many_days_is_announced_and_the_advice_shortens_it(reproduce, tmp_path):
-    large = ["-n", "--quiet", "rules", "--config", "replicates=1e8", "calibration=true"]
+    large = ["-n", "--quiet", "rules", "--config", "replicates=4e8", "calibration=true"]
     assert "a job of simulate_calibration_shard asks for up" in reproduce(tmp_path, *large)
     (note,) = re.findall("On a cluster.*", reproduce(tmp_path, *large, "shards=50"))
     assert re.search("simulate_raw_data_shard .* More shards would not shorten it", note)

@@ -13,7 +13,7 @@ def hash_of(*values: object) -> str:
     return hashlib.sha256(json.dumps(values).encode()).hexdigest()
 
 
-def parse(source: str | bytes) -> ast.Module:
+def parse(source: str) -> ast.Module:
     """Python before 3.11.8 can fail if another thread parses meanwhile, as many imports do."""
     for _ in range(3):
         with suppress(SystemError):
@@ -28,31 +28,35 @@ def _does_nothing(node: Any, parent: ast.AST) -> bool:
     return isinstance(parent, ast.JoinedStr) and isinstance(node, ast.Constant) and not node.value
 
 
-def _outline(node: Any) -> Any:
-    """Write a syntax tree as JSON values. Empty fields are left out, as new Pythons add some."""
+def _spell(node: Any, words: list[str]) -> None:
+    """Write a syntax tree out. Empty fields are left out, as new Pythons add some."""
     if not isinstance(node, ast.AST):
-        return ascii(node)
-    found: list[Any] = [type(node).__name__]
-    for name, value in ast.iter_fields(node):
+        words.append(ascii(node))
+        return
+    words.append(type(node).__name__)
+    for name in node._fields:
+        value = getattr(node, name, None)
+        if value is None or value == [] or name == "ctx":  # the context follows from the place
+            continue
+        words.append(name)
         if isinstance(value, list):
-            if items := [_outline(item) for item in value if not _does_nothing(item, node)]:
-                found.append([name, items])
-        elif value is not None:
-            found.append([name, _outline(value)])
-    return found
+            for item in value:
+                if not _does_nothing(item, node):
+                    _spell(item, words)
+        else:
+            _spell(value, words)
+    words.append(")")
 
 
-def behaviour(source: str) -> str:
+def behaviour(source: str, tree: ast.Module | None = None) -> str:
     """Hash a module's syntax tree without its docstrings, in the same way on every Python."""
+    words: list[str] = []
     try:
-        tree = parse(source.removeprefix("\ufeff"))
-        outline = _outline(tree)
+        _spell(tree or parse(source.removeprefix("\ufeff")), words)
     except (SyntaxError, ValueError, RecursionError):  # running the code then says what is wrong
         return hash_of(source)
-    reads_docstrings = any(
-        name in source and ascii(name) in str(outline) for name in ("__doc__", "getdoc")
-    )
-    return hash_of(source if reads_docstrings else outline)
+    reads_docstrings = not {"'__doc__'", "'getdoc'"}.isdisjoint(words)
+    return hash_of(source if reads_docstrings else " ".join(words))
 
 
 def essence(settings: Any) -> Any:

@@ -24,21 +24,26 @@ def _imported(node: ast.AST) -> Iterator[str]:
     if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("effdf."):
         module = str(node.module).removeprefix("effdf.")
         yield from (module, *(f"{module}.{alias.name}" for alias in node.names))
-    for child in ast.iter_child_nodes(node):
-        if not isinstance(child, ast.expr):  # no import stands within an expression
+    for block in ("body", "orelse", "finalbody", "handlers", "cases"):  # what holds statements
+        for child in getattr(node, block, ()):
             yield from _imported(child)
 
 
 @cache
-def _imports(text: bytes) -> list[Path]:
-    return _files(_imported(parse(text)))
+def _examine(text: bytes) -> tuple[str, list[Path]]:
+    """Give the hash of what a module does, and the files of effdf that it imports."""
+    source = _decoded(text)
+    tree = parse(source)
+    return behaviour(source, tree), _files(_imported(tree))
 
 
-@cache
+def _decoded(text: bytes) -> str:
+    return text.decode().replace("\r\n", "\n")  # git may change the line endings
+
+
 def hash_of_file(suffix: str, text: bytes) -> str:
-    """Hash what a module does, or else a file's text. git may change its line endings."""
-    source = text.decode().replace("\r\n", "\n")
-    return behaviour(source) if suffix == ".py" else hash_of(source.rstrip())
+    """Hash what a module does, or else a file's text."""
+    return behaviour(_decoded(text)) if suffix == ".py" else hash_of(_decoded(text).rstrip())
 
 
 def sources(*modules: str) -> dict[str, str]:
@@ -48,14 +53,15 @@ def sources(*modules: str) -> dict[str, str]:
     The files include data: a package's CSV files, and the files that are named after a module.
     """
     files = _files(module.removeprefix("effdf.").partition(":")[0] for module in modules)
+    hashes = {}
     for file in files:
-        files += [f for f in dict.fromkeys(_imports(file.read_bytes())) if f not in files]
-    for file in list(files):
-        files += file.parent.glob("[!.]*.csv" if file.stem == "__init__" else f"{file.stem}.*.j2")
-    return {
-        file.relative_to(PACKAGE).as_posix(): hash_of_file(file.suffix, file.read_bytes())
-        for file in sorted(files)
-    }
+        hashes[file], imported = _examine(file.read_bytes())
+        files += [found for found in dict.fromkeys(imported) if found not in files]
+        for data in file.parent.glob(
+            "[!.]*.csv" if file.stem == "__init__" else f"{file.stem}.*.j2"
+        ):
+            hashes[data] = hash_of_file(data.suffix, data.read_bytes())
+    return {file.relative_to(PACKAGE).as_posix(): hashes[file] for file in sorted(hashes)}
 
 
 def fingerprint(function: str) -> str:

@@ -8,7 +8,8 @@ from numpy.polynomial import Polynomial
 from numpy.testing import assert_allclose
 
 from effdf import EffdfError, expected_df
-from effdf.render.paper.optima import discrepancy_figure, optima_table
+from effdf.render.paper.discrepancy_figure import discrepancy_figure
+from effdf.render.paper.optima import optima_table
 from effdf.render.paper.tables import table1
 from effdf.study.audit.outcome import Outcome
 from effdf.study.paper import polynomial

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from effdf import effective_df
-from effdf.render.paper.spread import spread_figure, spread_table
+from effdf.render.paper.spread import spread_table
+from effdf.render.paper.spread_figure import spread_figure
 from effdf.study.paper.comparison import comparison
 from effdf.study.paper.plan import Plan, axes
 from effdf.study.paper.quadrature import exact_grid

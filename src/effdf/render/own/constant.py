@@ -2,7 +2,8 @@
 
 import xarray as xr
 
-from effdf.render.paper.optima import Bounds, discrepancy_figure, optima_table
+from effdf.render.paper.discrepancy_figure import discrepancy_figure
+from effdf.render.paper.optima import Bounds, optima_table
 from effdf.render.style import Drawing
 from effdf.render.table import ResultTable
 

@@ -15,8 +15,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from effdf.estimators import METHODS
-from effdf.render.paper.optima import discrepancy_figure
-from effdf.render.paper.spread import spread_figure
+from effdf.render.paper.discrepancy_figure import discrepancy_figure
+from effdf.render.paper.spread_figure import spread_figure
 from effdf.render.style import (
     BLUE,
     C_OPT,

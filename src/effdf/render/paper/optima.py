@@ -1,4 +1,4 @@
-"""Table 1 and Figure 2, for any cube that `fit_constant` made.
+"""Table 1, for any cube that `fit_constant` made.
 
 The cube may lack the exact values. It may hold several estimators along the dimension `method`.
 """
@@ -8,11 +8,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import seaborn as sns
 import xarray as xr
-from matplotlib.figure import Figure
 
-from effdf.render.style import CRITERION_TITLES, K_MAX, NU_MAX, ORANGE, new_figure
 from effdf.render.table import MISSING, Cells, ResultTable, number, with_error
 from effdf.study.audit.outcome import constants_around, constants_setting
 
@@ -34,7 +31,7 @@ AT_EDGE = (
 TOO_NOISY = "Where noise hides the minimum, use more replicates or a wider range of C."
 
 
-def _estimators(fit: xr.Dataset) -> dict[str, xr.Dataset]:
+def by_estimator(fit: xr.Dataset) -> dict[str, xr.Dataset]:
     """Split a cube by estimator, each with its own values of C. A lone estimator has no name."""
     if "method" not in fit.dims:
         return {"": fit}
@@ -99,7 +96,7 @@ def optima_table(
 ) -> ResultTable:
     """Make a row for each estimator and bound. The caption gains what those rows call for."""
     frames, advice = {}, []
-    for method, part in _estimators(fit.sel(criterion=criterion, drop=True)).items():
+    for method, part in by_estimator(fit.sel(criterion=criterion, drop=True)).items():
         frames[method] = _data(part, bounds)
         whose = f" for {method}" if method else ""
         if frames[method]["too_wide"].any():
@@ -119,33 +116,3 @@ def optima_table(
     if data["too_noisy"].any():
         advice.append(TOO_NOISY)
     return ResultTable(name, title, " ".join([caption, NOISE, *advice]), data, optima_cells(data))
-
-
-def discrepancy_figure(fit: xr.Dataset, bounds: Bounds) -> Figure:
-    """Draw X² against C, with a row for each estimator and a column for each criterion."""
-    estimators = _estimators(fit)
-    figure = new_figure(0.6 + 3 * len(estimators))
-    rows = figure.subplots(len(estimators), 2, squeeze=False)
-    colours = sns.color_palette("viridis", len(bounds) + 1)
-    for axes, (method, part) in zip(rows, estimators.items(), strict=True):
-        for ax, (criterion, title) in zip(axes, CRITERION_TITLES.items(), strict=True):
-            curves = []
-            for (K, nu), colour in zip(bounds, colours, strict=False):
-                curve = part.sel(criterion=criterion, K_max=K, nu_max=nu)
-                ax.plot(curve["C"], curve["x2"], ".", color=colour, markersize=3)
-                curves += ax.plot(curve["C"], curve["x2_fit"], color=colour, label=f"({K}, {nu})")
-                look = {"color": ORANGE, "markersize": 3.5, "zorder": 3, "clip_on": False}
-                minima = ax.plot(curve["c_opt"], curve["min_x2"], "D", **look)
-            ax.set(xlabel="$C$", ylabel="$X^2$")
-            ax.set_title(title, y=1)
-            ax.set_ylim(bottom=0)
-        if method:
-            place = {"transform": axes[0].transAxes, "weight": "bold", "parse_math": False}
-            axes[0].text(0, 1.11, f"{method:.60}", **place)
-    handles = [*curves[::-1], *minima]
-    labels = [*(str(line.get_label()) for line in curves[::-1]), "Minimum"]
-    columns = 1 + len(bounds) // 18
-    figure.legend(
-        handles, labels, title=f"({K_MAX}, {NU_MAX})", loc="outside right center", ncols=columns
-    )
-    return figure
