@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from benchmarks.measure import Line, interleaved, peak_megabytes
-from benchmarks.scaling import Costs, play, real_run, whole
+from benchmarks.scaling import Costs, empty_job, play, real_run, whole
 from effdf.study.designs.measures import simulate_designs
 from effdf.study.paper.own.constant import BLOCK, simulate_constant
 from effdf.study.simulation import Simulation
@@ -47,7 +47,8 @@ def lines(rounds: int) -> Iterator[Line]:
     grid = constant(REPLICATES)
     sample = whole(grid._replace(conditions=grid.conditions[SAMPLE]))
     works = [partial(real_run, sample, 1), partial(plain_cells, run_path(str(EXAMPLE))["tilted"])]
-    ours, plain = interleaved(works, rounds)
+    ours, plain, start = interleaved([*works, partial(real_run, empty_job(1), 1)], rounds)
+    ours -= start  # a job starts its cluster once, and this sample is a small part of a job
     name = "Fitting a constant on Dask, as a multiple of the draws and the user's calls"
     yield Line(name, ours / plain, f"{ours:.1f} s, {plain:.1f} s", at_most=1.3)
 

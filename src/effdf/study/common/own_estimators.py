@@ -53,14 +53,24 @@ def _checked(own: OwnFunction, returned: Any, parts: Components) -> Floats:
 
 
 def checked_call(
-    own: OwnFunction, function: Callable[..., Any], parts: Components, C: float | None
+    own: OwnFunction,
+    function: Callable[..., Any],
+    parts: Components,
+    C: float | None,
+    scratch: Floats | None = None,
 ) -> Floats:
-    """Call a user's estimator: with the keyword C if there is one, and else with its default."""
+    """Call a user's estimator: with the keyword C if there is one, and else with its default.
+
+    It gets copies, as other calls get the same draws. Many calls can share one `scratch` array
+    for the variances, which saves the system from handing out fresh memory for each.
+    """
+    variances = np.empty_like(parts.variances, dtype=float) if scratch is None else scratch
+    np.copyto(variances, parts.variances)
+    dfs, weights = np.array(parts.dfs, dtype=float), np.array(parts.weights, dtype=float)
     constant = {} if C is None else {"C": C}
     with in_cell(partial(describe_call, parts, C)):
         with own.running(), np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-            # Copies, as other estimators get the same draws.
-            returned = function(*(np.array(array, dtype=float) for array in parts), **constant)
+            returned = function(variances, dfs, weights, **constant)
         return _checked(own, returned, parts)
 
 

@@ -56,7 +56,9 @@ def _block_sums(
         rng = stream(seed, "own constant", K, nu, block.number)
         variances = rng.chisquare(nu, (K, block.size)).T / nu
         drawn = Components(variances, np.full(K, float(nu)), np.ones(K))
-        df = np.array([checked_call(own, function, drawn, C) for C in constants])
+        scratch, df = np.empty_like(variances), np.empty((len(constants), block.size))
+        for i, C in enumerate(constants):
+            df[i] = checked_call(own, function, drawn, C, scratch)
         if (undefined := np.isnan(df[:, 0])).any():
             call = describe_call(drawn, constants[undefined.argmax()])
             raise own.refusal(f"returned NaN, but the fit needs its df in every cell.\n{call}")
