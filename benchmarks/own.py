@@ -44,6 +44,9 @@ def plain_cells(function: Callable[..., object]) -> None:
 
 
 def lines(rounds: int) -> Iterator[Line]:
+    # glibc keeps freed memory once it has freed a large array. Without that, whichever loop comes
+    # first spends a third of its time on page faults.
+    np.empty(2**21)
     grid = constant(REPLICATES)
     sample = whole(grid._replace(conditions=grid.conditions[SAMPLE]))
     works = [partial(real_run, sample, 1), partial(plain_cells, run_path(str(EXAMPLE))["tilted"])]
