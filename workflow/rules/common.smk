@@ -1,6 +1,5 @@
 # What the rules share: the settings, and the words in which they name their files and functions.
 
-import os
 from contextlib import contextmanager
 
 import yaml
@@ -45,9 +44,8 @@ def read_inputs():
             "jobs share."
         )
     # No `configfile:` line holds the defaults, because a module with a config would skip it.
-    merged = yaml.safe_load(read("config/config.yaml")) | yaml.safe_load(
-        read("config/scenarios.yaml")
-    )
+    merged = yaml.safe_load(read("config/config.yaml"))
+    merged |= yaml.safe_load(read("config/scenarios.yaml"))
     shipped = list(merged["scenarios"])
     update_config(merged, config)
     settings, folders = parse_settings(merged), search_path(internals.settings_files(workflow))
@@ -80,8 +78,8 @@ ENVIRONMENT = "../../envs/environment.yaml"
 def if_stale(rule):
     """An input that reruns a rule if its code, its settings or its files differ from its receipt.
 
-    A simulation has no receipt, and is stale if it is forced.
     The file is written anew at every start. For a rule that is up to date it counts as ancient.
+    A simulation has no receipt, and is stale if it is forced.
     """
     started = str(STARTED)
     return lambda wildcards: local(started if rule in OUTLINE.stale else ancient(started))

@@ -48,7 +48,8 @@ class Need(NamedTuple):
         """Say how a store with these attributes differs from what is needed, if it does."""
         settings = essence(recorded_settings(record))
         for key in self.settings | settings:
-            if (found := settings.get(key)) != (needed := self.settings.get(key)):
+            found, needed = settings.get(key), self.settings.get(key)
+            if json.dumps(found) != json.dumps(needed):  # the order of names counts too
                 values = "" if isinstance(needed, dict) else f" {found}, not {needed}"
                 return f"was made with other settings ({key}{values})"
         if record.get("code") != self.code:

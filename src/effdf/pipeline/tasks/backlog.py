@@ -16,7 +16,7 @@ from effdf.study.simulation import Condition, Simulation, Sums
 from effdf.study.totals import Span, Totals
 
 TASK_SECONDS = 10  # a segment that would take longer is cut between its blocks
-BATCH_SECONDS = 0.3  # Dask takes some milliseconds over each task, so shorter ones go together
+BATCH_SECONDS = 1  # Dask takes some milliseconds over each task, so shorter ones go together
 
 
 class Task(NamedTuple):
