@@ -37,13 +37,10 @@ def _ranked(designs: xr.Dataset) -> pd.DataFrame:
 def designs_table(designs: xr.Dataset) -> ResultTable:
     data = _ranked(designs)
     rows = []
-    for design, part in data.dropna(subset="rank").groupby("design", sort=False):
-        for i, row in enumerate(part.to_dict("records")):
-            x2 = with_error(row["x2"], row["x2_mcse"], 3)
-            shares = (with_error(100 * row[x], 100 * row[f"{x}_mcse"], 2) for x in IN_PERCENT)
-            rows.append(
-                ["" if i else str(design), row["method"], number(row["rank"], 0), x2, *shares]
-            )
+    for row in data.dropna(subset="rank").to_dict("records"):
+        x2 = with_error(row["x2"], row["x2_mcse"], 3)
+        shares = (with_error(100 * row[x], 100 * row[f"{x}_mcse"], 2) for x in IN_PERCENT)
+        rows.append([row["design"], row["method"], number(row["rank"], 0), x2, *shares])
     caption = (
         "The rank is by X², the sum of (mean df / true df − 1)² over the 64 cells of Tables 2 to "
         "5. Bias, SD and RMSE are those of the estimated df, in % of the true df, and averaged "
