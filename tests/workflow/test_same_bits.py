@@ -60,4 +60,5 @@ def test_independent_draws_run_through_every_rule(reproduce, simulate, configure
     axis = {"start": 2.0, "stop": 3.2, "count": 5}
     design = configure(replicates=1000, bounds=[[6, 4]], draws="independent", constants=axis).plan
     xr.testing.assert_equal(cubes.load(tmp_path / MOMENTS), simulate(design))
-    assert (cubes.load(tmp_path / "results/cubes/discrepancy.zarr").r2 < 0.9999).all()
+    fit = cubes.load(tmp_path / "results/cubes/discrepancy.zarr")
+    assert fit.r2.where(~fit.refitted).max() < 0.9999  # a refit of five values meets them all
