@@ -1,5 +1,7 @@
 """Users' designs, against the exact moments and against a plain simulation."""
 
+import json
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -7,6 +9,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from effdf import EffdfError, effective_df
+from effdf.pipeline.verify.agreement import agreement
 from effdf.render.own.designs import table_and_figure
 from effdf.render.table import to_latex
 from effdf.study.common.grid import PAPER_METHODS
@@ -111,6 +114,22 @@ def test_an_estimator_that_ignores_the_data_has_no_spread(cube):
 def test_other_designs_estimators_and_shards_change_no_value(cube, in_shards):
     alone = in_shards(simulate_designs(1, REPLICATES, {"geometric": DESIGNS["geometric"]}, {}), 3)
     xr.testing.assert_equal(alone, cube.sel({"design": ["geometric"], "method": alone["method"]}))
+
+
+def test_two_runs_are_compared(cube):
+    def recorded(found, seed, designs=DESIGNS):
+        settings = {"seed": seed, "designs": designs, "estimators": ESTIMATORS}
+        return found.assign_attrs(settings=json.dumps(settings))
+
+    first, other = (
+        recorded(cube, 1),
+        recorded(simulate_designs(2, 500, DESIGNS, ESTIMATORS).run(), 2),
+    )
+    assert agreement(first, other).verdict == "consistent"
+    assert agreement(first, other.assign(sd=other["sd"] * 1.5)).verdict == "different"
+    redefined = DESIGNS | {"geometric": design("return 1, nu, 1")}
+    changed = cube.assign(sd=cube["sd"] * xr.DataArray([1, 2], {"design": cube["design"]}))
+    assert agreement(first, recorded(changed, 1, redefined)).verdict == "identical"
 
 
 def test_unusual_names_and_estimators_reach_the_table_and_the_figure(tmp_path):

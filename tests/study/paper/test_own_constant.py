@@ -1,5 +1,6 @@
 """The paper's method, applied to a user's function."""
 
+import json
 import re
 
 import numpy as np
@@ -9,6 +10,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from effdf import EffdfError
+from effdf.pipeline.verify.agreement import agreement
 from effdf.render.own.constant import table_and_figure
 from effdf.study.paper.discrepancy import discrepancy
 from effdf.study.paper.own.constant import simulate_constant
@@ -73,6 +75,15 @@ def test_every_constant_gets_the_same_draws_and_every_block_others():
 def test_wider_bounds_and_shards_change_no_value(in_shards):
     narrow, wide = (simulate_constant(1, 2001, K, 2, {"mine": tuned()}) for K in (3, 4))
     xr.testing.assert_equal(in_shards(wide, 4).sel(K=[2, 3]), narrow.run())
+
+
+def test_the_fits_of_two_runs_are_compared():
+    def run(seed, source=PAPERS):
+        settings = json.dumps({"seed": seed, "estimators": {"mine": tuned()}})
+        return fitted({"mine": tuned(source)}, [[8, 8]], seed).assign_attrs(settings=settings)
+
+    assert agreement(run(1), run(2)).verdict == "consistent"
+    assert agreement(run(1), run(2, PAPERS.replace("1 + C", "1 + 0.85 * C"))).verdict == "different"
 
 
 def test_a_minimum_outside_the_range_is_called_so(tmp_path):
