@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from benchmarks.measure import Line, interleaved, peak_megabytes
+from benchmarks.measure import Line, peak_megabytes, seconds
 from benchmarks.scaling import Costs, empty_job, play, real_run, whole
 from effdf.study.designs.measures import simulate_designs
 from effdf.study.paper.own.constant import BLOCK, simulate_constant
@@ -20,7 +20,7 @@ EXAMPLE = Path(__file__).parents[1] / "docs" / "examples" / "tilted.py"
 CONSTANTS = np.linspace(8, 20, 13).tolist()
 REPLICATES = 10_000
 KS, NUS = range(2, 101), range(1, 101)
-SAMPLE = slice(None, None, 67)  # of the cells of the default grid
+PIECES = [slice(67 * i, None, 67 * 6) for i in range(6)]  # every 67th cell of the default grid
 
 
 def spec(function: str) -> dict[str, object]:
@@ -32,10 +32,10 @@ def constant(replicates: int) -> Simulation:
     return simulate_constant(0, replicates, KS[-1], NUS[-1], tuned)
 
 
-def plain_cells(function: Callable[..., object]) -> None:
+def plain_cells(function: Callable[..., object], part: slice) -> None:
     """Make the same draws and calls, in blocks of the same size, and nothing else."""
     rng = stream(0)
-    for K, nu in list(product(KS, NUS))[SAMPLE]:
+    for K, nu in list(product(KS, NUS))[part]:
         dfs, weights = np.full(K, float(nu)), np.ones(K)
         for _ in range(REPLICATES // BLOCK):
             variances = rng.chisquare(nu, (K, BLOCK)).T / nu
@@ -47,11 +47,19 @@ def lines(rounds: int) -> Iterator[Line]:
     # glibc keeps freed memory once it has freed a large array. Without that, whichever loop comes
     # first spends a third of its time on page faults.
     np.empty(2**21)
-    grid = constant(REPLICATES)
-    sample = whole(grid._replace(conditions=grid.conditions[SAMPLE]))
-    works = [partial(real_run, sample, 1), partial(plain_cells, run_path(str(EXAMPLE))["tilted"])]
-    ours, plain, start = interleaved([*works, partial(real_run, empty_job(1), 1)], rounds)
-    ours -= start  # a job starts its cluster once, and this sample is a small part of a job
+    grid, function = constant(REPLICATES), run_path(str(EXAMPLE))["tilted"]
+    pieces = [
+        [
+            partial(real_run, whole(grid._replace(conditions=grid.conditions[part])), 1),
+            partial(plain_cells, function, part),
+            partial(real_run, empty_job(1), 1),
+        ]
+        for part in PIECES
+    ]
+    # As for the kernel, the pieces take turns, and each counts with its fastest round.
+    times = [[list(map(seconds, piece)) for piece in pieces] for _ in range(2 * rounds + 1)]
+    ours, plain, start = np.min(times, axis=0).sum(axis=0)
+    ours -= start  # a job starts its cluster once, and each piece is a small part of a job
     name = "Fitting a constant on Dask, as a multiple of the draws and the user's calls"
     yield Line(name, ours / plain, f"{ours:.1f} s, {plain:.1f} s", at_most=1.3)
 
