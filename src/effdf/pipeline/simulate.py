@@ -16,8 +16,6 @@ from effdf.study.simulation import Simulation
 
 
 def _is_done(store: Path, job: Job) -> bool:
-    if not store.exists():
-        return False
     try:
         load_store(store, Need.of(job), job.shard)
     except FaultyStores:

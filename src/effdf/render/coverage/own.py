@@ -1,7 +1,5 @@
 """Tables on users' estimators over the grid of the paper's Tables 2 to 5."""
 
-import math
-
 import xarray as xr
 
 from effdf.render.table import Cells, ResultTable, number, with_error
@@ -26,8 +24,8 @@ def own_mean_table(grid: xr.Dataset) -> ResultTable:
 
 
 def _x2(value: float, error: float) -> str:
-    """An estimator may give infinite df, and one that ignores the data has no error."""
-    return with_error(value, error, 4) if 0 < error < math.inf else number(value, 4)
+    """An estimator that ignores the data has no error to show."""
+    return with_error(value, error, 4) if error else number(value, 4)
 
 
 def own_x2_table(grid: xr.Dataset) -> ResultTable:

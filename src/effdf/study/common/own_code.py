@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
+from effdf.components import Floats, as_floats
 from effdf.errors import EffdfError
 
 # By name: `source`, `file` and `function`. An estimator whose constant is fitted adds `constants`.
@@ -19,6 +20,13 @@ class OwnFunction(NamedTuple):
     def refusal(self, problem: str) -> EffdfError:
         place = f"{self.spec['file']}:{self.spec['function']}"
         return EffdfError(f"The {self.kind} {self.name!r} ({place}) {problem}")
+
+    def numbers(self, name: str, returned: Any) -> Floats:
+        """Convert something that the function has returned."""
+        try:
+            return as_floats(f"its {name}", returned)
+        except EffdfError as error:
+            raise self.refusal(f"failed: {error}") from None
 
     @contextmanager
     def running(self) -> Iterator[None]:

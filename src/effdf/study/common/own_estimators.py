@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from effdf.components import Components, Floats, as_floats
+from effdf.components import Components, Floats
 from effdf.errors import EffdfError
 from effdf.estimators import METHODS, Method
 from effdf.study.common.own_code import OwnFunction, Sources, in_cell
@@ -31,10 +31,7 @@ def describe_call(parts: Components, C: float | None) -> str:
 def _checked(own: OwnFunction, returned: Any, parts: Components) -> Floats:
     if returned is None:
         raise own.refusal("returned None. Does it lack a return statement?")
-    try:
-        df = as_floats("its result", returned)
-    except EffdfError as error:
-        raise own.refusal(f"failed: {error}") from None
+    df = own.numbers("result", returned)
     shape = parts.variances.shape
     if df.shape != shape[:-1]:
         raise own.refusal(

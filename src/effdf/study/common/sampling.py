@@ -28,6 +28,11 @@ def chi_squares(dfs: Floats, rng: np.random.Generator, size: int) -> Floats:
     return np.array([rng.chisquare(df, size) for df in dfs]).T
 
 
+def equal_variances(K: int, nu: int, rng: np.random.Generator, size: int) -> Floats:
+    """Draw estimates over (replicate, component) of K variances of 1, with ν df each."""
+    return rng.chisquare(nu, (K, size)).T / nu
+
+
 def draw(truth: Components, rng: np.random.Generator, size: int) -> Draws:
     variances = chi_squares(truth.dfs, rng, size) * (truth.variances / truth.dfs)
     return Draws(variances, truth.dfs, truth.weights)

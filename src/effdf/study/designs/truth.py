@@ -4,8 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from effdf.components import Components, Floats, as_floats
-from effdf.errors import EffdfError
+from effdf.components import Components, Floats
 from effdf.study.common.own_code import OwnFunction, in_cell
 from effdf.study.common.sampling import with_unit_sum
 
@@ -14,10 +13,7 @@ LIMITS = {"variances": (0, 1e100), "dfs": (0.5, 1e6), "weights": (0, 1e100)}
 
 
 def _column(design: OwnFunction, name: str, given: Any, K: int) -> Floats:
-    try:
-        values = as_floats(f"its {name}", given)
-    except EffdfError as error:
-        raise design.refusal(f"failed: {error}") from None
+    values = design.numbers(name, given)
     if values.shape not in [(), (1,), (K,)]:
         raise design.refusal(
             f"returned {name} of shape {values.shape}, but must return one number or {K}."

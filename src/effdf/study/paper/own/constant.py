@@ -15,6 +15,7 @@ from effdf.study import costs
 from effdf.study.common.batches import BATCHES, batch_edges, batch_sizes
 from effdf.study.common.own_code import OwnFunction, Sources
 from effdf.study.common.own_estimators import checked_call, describe_call
+from effdf.study.common.sampling import equal_variances
 from effdf.study.labels import labelled
 from effdf.study.simulation import Block, Condition, Simulation, Sums
 from effdf.study.streams import stream
@@ -54,7 +55,7 @@ def _block_sums(
     function, constants = _load(own), own.spec["constants"]
     for block in blocks:
         rng = stream(seed, "own constant", K, nu, block.number)
-        variances = rng.chisquare(nu, (K, block.size)).T / nu
+        variances = equal_variances(K, nu, rng, block.size)
         drawn = Components(variances, np.full(K, float(nu)), np.ones(K))
         scratch, df = np.empty_like(variances), np.empty((len(constants), block.size))
         for i, C in enumerate(constants):

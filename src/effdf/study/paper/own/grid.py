@@ -6,7 +6,6 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from effdf.components import Floats
 from effdf.estimators import METHODS
 from effdf.study import costs
 from effdf.study.common.criterion import x2_with_error
@@ -14,6 +13,7 @@ from effdf.study.common.grid import TABLE_K, TABLE_NU
 from effdf.study.common.intervals import Draws
 from effdf.study.common.own_code import Sources
 from effdf.study.common.own_estimators import load_estimators
+from effdf.study.common.sampling import equal_variances
 from effdf.study.common.tally import summary, tally
 from effdf.study.labels import labelled
 from effdf.study.simulation import Block, Condition, OneStream, Simulation, Sums
@@ -31,17 +31,13 @@ DESCRIPTIONS = {
 }
 
 
-def _variances(K: int, nu: int, rng: np.random.Generator, size: int) -> Floats:
-    return rng.chisquare(nu, (K, size)).T / nu
-
-
 def _block_sums(
     K: int, nu: int, estimators: Sources, blocks: Iterable[Block], rng: np.random.Generator
 ) -> Iterator[Sums]:
     """Tally the df of the built-in and the users' estimators, all on the same draws."""
     methods = BUILT_IN | load_estimators(estimators)
     for block in blocks:
-        drawn = Draws(_variances(K, nu, rng, block.size), np.full(K, 1.0 * nu), np.ones(K))
+        drawn = Draws(equal_variances(K, nu, rng, block.size), np.full(K, 1.0 * nu), np.ones(K))
         yield np.array([tally({"mean_df": method.estimate(drawn)}) for method in methods.values()])
 
 
@@ -65,7 +61,7 @@ def simulate_grid(seed: int, replicates: int, estimators: Sources) -> Simulation
             replicates,
             block=BLOCK_VARIATES // K,
             draws=costs.every_method(K),
-            one_stream=OneStream(stream(seed, "grid", K, nu), partial(_variances, K, nu)),
+            one_stream=OneStream(stream(seed, "grid", K, nu), partial(equal_variances, K, nu)),
         )
         for K, nu in CELLS
     ]
